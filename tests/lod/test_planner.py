@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 from tests.render.drawing_rig import Easel, look_of
 from vrmol.config.settings import FrameSettings
-from vrmol.display.navigation import rotation_about
 from vrmol.drawing.colours.palette import build_palette
 from vrmol.geometry.hierarchy import Leaves, build_tree, fit_spheres
 from vrmol.lod.plan import view_shape
 from vrmol.lod.planner import Planner
 from vrmol.lod.view_path import still_view_path
 from vrmol.scene.camera import make_camera, motion_power
+from vrmol.scene.camera_moves import rotation_about
 from vrmol.system.paths import EXAMPLE
 
 CULLING, NO_CULLING = FrameSettings(), FrameSettings(culling=False)

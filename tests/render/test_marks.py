@@ -8,8 +8,8 @@ import pytest
 from scipy import ndimage
 
 from tests.display.pictures import WHITE, MarkRenderer, centroid, picture, settings_of, status_of
-from vrmol.display.navigation import rotation_about
 from vrmol.display.offscreen import OffscreenDisplay
+from vrmol.scene.camera_moves import rotation_about
 from vrmol.scene.marks import Ball, Halo, Label, Rod
 
 STATUS = status_of(settings_of(size=(300, 300)))

@@ -9,13 +9,15 @@ from msgspec.structs import replace
 from tests.formats.compounds import compound, sdf
 from tests.session.models import scene_of
 from vrmol.commands.interactions import SetInteractionKinds, ShowInteractions
-from vrmol.commands.looks import SetShows
-from vrmol.commands.maps import OpenMap, SetMapColumns
+from vrmol.commands.looks import SetShows, SetStyle
+from vrmol.commands.maps import OpenMap, SetMapColumns, SetMapStyle
 from vrmol.commands.measuring import Measure, NameSelection
 from vrmol.commands.records import OverlayRecord, ShowRecord
+from vrmol.commands.stored_views import StoreView
 from vrmol.commands.structures import Open
-from vrmol.commands.viewpoint import SetLens
+from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.model.interaction_kinds import KINDS
+from vrmol.scene.camera import Camera
 from vrmol.scene.picks import AtomRef, Matching, Picked
 from vrmol.scene.state import Show
 from vrmol.session.scene_file import save_scene
@@ -46,6 +48,8 @@ def main():
             SetInteractionKinds(KINDS[:2]),
             SetLens("site", 9.0, Picked(AtomRef(0, 30), "residue")),
             Measure((AtomRef(0, 30), AtomRef(1, 1))),
+            *(SetStyle(background="white"), SetMapStyle(form="mesh"), SetCamera(Camera(radius=9))),
+            *(StoreView("overview"), StoreView("pocket")),
         )
         first = replace(scene.sources[0], fit=True, make_whole=False)
         save_scene(Path(folder, PATH.name), replace(scene, sources=(first, *scene.sources[1:])))

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vrmol.core.arrays import Array, Floats
-from vrmol.display.navigation import rotation_about
 from vrmol.scene.camera import Camera, make_camera
+from vrmol.scene.camera_moves import rotation_about
 from vrmol.system.progress import progress_bar
 
 if TYPE_CHECKING:

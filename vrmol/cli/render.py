@@ -13,9 +13,9 @@ from vrmol.cli.options import Picture, picture_options
 from vrmol.commands.playback import Seek
 from vrmol.config.profiles import load_settings
 from vrmol.core.errors import InputError
-from vrmol.display.navigation import rotation_about
 from vrmol.formats.film import FILM_SUFFIX, write_film
 from vrmol.formats.images import write_png
+from vrmol.scene.camera_moves import rotation_about
 from vrmol.system.files import check_writable
 
 _FPS = 30

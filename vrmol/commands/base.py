@@ -31,6 +31,9 @@ class Command(Declared[None]):
     """A change to the scene, whoever asks for it."""
 
     undoable: ClassVar[bool] = True
+    # It is given the scene as the asker sees it: with their viewpoint, and the camera and the time
+    # step that are on their display. They then take the viewpoint that it returns.
+    uses_viewpoint: ClassVar[bool] = False
 
     def apply(self, scene: "Scene") -> "Scene":
         """Returns the changed scene, or raises `InputError` and changes nothing."""

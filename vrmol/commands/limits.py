@@ -9,12 +9,14 @@ import msgspec
 from vrmol.core.errors import InputError
 from vrmol.scene.panes import all_panes
 from vrmol.scene.state import Scene
+from vrmol.scene.stored_views import owner_of
 
 MOST_STRUCTURES = MOST_MAPS = MOST_NAMES = MOST_SHOWS = 1000
 MOST_FILES = 10_000  # A long simulation comes in many parts.
 MOST_PAINTS = 10_000
 MOST_MEASUREMENTS = 500
 MOST_EDITS = 2000
+MOST_VIEWS = 100
 LONGEST_LABEL = 200
 MOST_BYTES = 4 << 20  # As JSON with no spaces. Long selections are what can reach it.
 
@@ -51,16 +53,18 @@ def _counts(scene: Scene) -> Iterator[tuple[int, int, str]]:
     trajectories = sum(len(each.trajectories) for each in scene.sources) + kinds["trajectory"]
     yield structures, MOST_STRUCTURES, "structures"
     yield maps, MOST_MAPS, "files of maps"
-    yield len(scene.maps.styles) + kinds["map style"], MOST_MAPS, "styled maps"
+    yield len(scene.maps.styles) + kept["map style", 0], MOST_MAPS, "styled maps"
     yield structures + maps + trajectories, MOST_FILES, "files"
     yield len(scene.named) + kinds["named selection"], MOST_NAMES, "named selections"
     measurements = len(scene.measurements) + kinds["measurement"]
     yield measurements, MOST_MEASUREMENTS, "measurements and labels"
+    yield len(scene.views), MOST_VIEWS, "stored views"
     for source in scene.sources:
         edits = len(source.edits) + kept["torsion edit", source.number]
         yield edits, MOST_EDITS, "edited torsions in one structure"
-    for index, pane in enumerate(all_panes(scene)):
-        shows = len(pane.look.shows or ()) + kept["representation", index]
+    looks = [*enumerate(pane.look for pane in all_panes(scene))]
+    for index, look in looks + [(owner_of(view), view.look) for view in scene.views]:
+        shows = len(look.shows or ()) + kept["representation", index]
         yield shows, MOST_SHOWS, "representations in one pane"
-        paints = len(pane.look.paints) + kept["colour rule", index]
+        paints = len(look.paints) + kept["colour rule", index]
         yield paints, MOST_PAINTS, "colour rules in one pane"

@@ -84,6 +84,7 @@ class Centre(LoaderRequest[None]):
 
     selection: Annotated[Selection | None, "None is the scene's selection."] = None
     zoom: Annotated[bool, "Also fills the view with them."] = False
+    orient: Annotated[bool, "Also turns their longest axis across the view."] = False
 
 
 class ShowSite(LoaderRequest[None]):

@@ -10,6 +10,7 @@ from vrmol.commands.base import ViewCommand
 from vrmol.commands.checks import FARTHEST, check_rigid, checked_selection
 from vrmol.core.errors import InputError
 from vrmol.scene.camera import Camera
+from vrmol.scene.camera_moves import panned, rotation_by, turned
 from vrmol.scene.picks import Selection
 from vrmol.scene.state import Scene
 from vrmol.scene.viewpoint import LENS_RADII, Framing, LensMode, Viewpoint
@@ -33,6 +34,55 @@ class SetCamera(ViewCommand):
             if not (1e-3 <= camera.radius < FARTHEST and math.hypot(*camera.centre) < FARTHEST):
                 raise InputError("the camera needs a positive radius and a finite centre")
         return replace(viewpoint, framing=Framing(self.camera, viewpoint.framing.requests + 1))
+
+
+class MoveCamera(ViewCommand):
+    """A change to the camera as it is now."""
+
+    uses_viewpoint = True
+
+    def moved(self, camera: Camera) -> Camera:
+        """The camera after this move."""
+        raise NotImplementedError
+
+    def apply_to(self, viewpoint: Viewpoint, scene: Scene) -> Viewpoint:
+        if viewpoint.framing.camera is None:
+            raise InputError("there is no view to move yet; set the camera first")
+        if not all(abs(value) < FARTHEST for value in self.changes().values()):
+            raise InputError(f"the camera moves by finite numbers, each below {FARTHEST:g}")
+        return SetCamera(self.moved(viewpoint.framing.camera)).apply_to(viewpoint, scene)
+
+
+class Turn(MoveCamera):
+    """Turns the molecule about the center of the view: about x, then y, then z."""
+
+    x: Annotated[float, "Degrees about the axis to the right."] = 0.0
+    y: Annotated[float, "Degrees about the axis upwards."] = 0.0
+    z: Annotated[float, "Degrees about the axis towards the viewer."] = 0.0
+
+    def moved(self, camera: Camera) -> Camera:
+        return turned(camera, rotation_by((self.x, self.y, self.z)))
+
+
+class Pan(MoveCamera):
+    """Moves the molecule across the view."""
+
+    x: Annotated[float, "Å to the right."] = 0.0
+    y: Annotated[float, "Å upwards."] = 0.0
+
+    def moved(self, camera: Camera) -> Camera:
+        return panned(camera, self.x / camera.radius, self.y / camera.radius)
+
+
+class Zoom(MoveCamera):
+    """Makes the molecule larger or smaller."""
+
+    factor: Annotated[float, "2 doubles its size, and 0.5 halves it."]
+
+    def moved(self, camera: Camera) -> Camera:
+        if self.factor <= 0:
+            raise InputError(f"a zoom's factor is above 0, not {self.factor:g}")
+        return replace(camera, radius=camera.radius / self.factor)
 
 
 class PinFocus(ViewCommand):

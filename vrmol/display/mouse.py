@@ -13,6 +13,7 @@ from vrmol.display.display import Status
 from vrmol.display.events import Button, Motion, Point, Wheel, chord
 from vrmol.display.screen import Screen
 from vrmol.scene.camera import Camera, vector
+from vrmol.scene.camera_moves import panned, turned
 from vrmol.scene.picks import Picked
 
 GESTURES = (
@@ -100,9 +101,9 @@ class Mouse:
         drag.place, drag.moved = event.place, True
         match _DRAGS.get(chord(drag.press.name, drag.press.modifiers)) or _DRAGS[drag.press.name]:
             case "rotate":
-                return navigation.turned(camera, navigation.trackball((x0, y0), (x1, y1)))
+                return turned(camera, navigation.trackball((x0, y0), (x1, y1)))
             case "pan":
-                return navigation.panned(camera, x1 - x0, y1 - y0)
+                return panned(camera, x1 - x0, y1 - y0)
             case "zoom":
                 return navigation.zoomed(camera, _ZOOM_PER_RADIUS ** (y0 - y1), status.bounds)
         light = navigation.trackball((x0, y0), (x1, y1)) @ status.scene.style.light

@@ -1,4 +1,4 @@
-"""Moves of the camera. Axes are the screen's: x right, y up, and z towards the viewer."""
+"""The trackball and the wheel. Axes are the screen's: x right, y up, and z towards the viewer."""
 
 import math
 
@@ -8,18 +8,12 @@ from msgspec.structs import replace
 from vrmol.core.arrays import Floats
 from vrmol.display.events import Point
 from vrmol.drawing.drawing import Bounds
-from vrmol.scene.camera import Camera, Vector, make_camera, vector
+from vrmol.scene.camera import Camera
+from vrmol.scene.camera_moves import rotation_about
 
 _SMALLEST_RADIUS = 1.0  # Å.
 _FARTHEST = 20.0  # Times the radius of all that is shown.
 _TRACKBALL_GAIN = 1.5
-
-
-def rotation_about(axis: Floats | Vector, angle: float) -> Floats:
-    """The rotation by `angle` radians about a unit axis, by Rodrigues' formula."""
-    x, y, z = axis
-    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-    return np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * cross @ cross
 
 
 def trackball(start: Point, end: Point) -> Floats:
@@ -31,17 +25,6 @@ def trackball(start: Point, end: Point) -> Floats:
     if length < 1e-12:
         return np.eye(3)
     return rotation_about(axis / length, _TRACKBALL_GAIN * math.atan2(length, first @ second))
-
-
-def turned(camera: Camera, rotation: Floats) -> Camera:
-    """The camera after the molecule has turned about its centre."""
-    return make_camera(np.array(camera.centre), camera.radius, rotation @ camera.rotation)
-
-
-def panned(camera: Camera, right: float, up: float) -> Camera:
-    """Moves the molecule across the screen by so many of the camera's radii."""
-    shift = np.array([right, up, 0.0]) @ camera.rotation * camera.radius
-    return replace(camera, centre=vector(camera.centre - shift))
 
 
 def zoomed(camera: Camera, magnification: float, bounds: Bounds) -> Camera:

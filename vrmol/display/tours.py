@@ -7,9 +7,9 @@ from vrmol.core.arrays import Floats
 from vrmol.core.errors import InputError
 from vrmol.display.display import FrameViews, Status
 from vrmol.display.events import Point
-from vrmol.display.navigation import rotation_about, turned
 from vrmol.display.screen import Screen
 from vrmol.scene.camera import Camera, Ray, scale_of, transform_point
+from vrmol.scene.camera_moves import rotation_about, turned
 
 TOURS = ("orbit", "scan", "dive")
 _ORBIT_S = 12.0

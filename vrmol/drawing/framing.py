@@ -106,14 +106,14 @@ def frame_structures(
 def _frame(
     points: Floats, covariance: Floats, farthest: Callable[[Floats], float]
 ) -> tuple[Bounds, Camera]:
-    rotation = _principal_axes(covariance)
+    rotation = principal_axes(covariance)
     turned = rotation @ points.T
     centre = (turned.min(axis=1) + turned.max(axis=1)) / 2 @ rotation
     radius = farthest(centre) + _MARGIN
     return Bounds(centre, radius), make_camera(centre, radius, rotation)
 
 
-def _principal_axes(covariance: Floats) -> Floats:
+def principal_axes(covariance: Floats) -> Floats:
     """The rows of a rotation, the longest axis first. The first two point along the file's axes
     rather than against them."""
     _, vectors = np.linalg.eigh(covariance)

@@ -11,6 +11,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from vrmol.scene.state import Pane, Scene
+from vrmol.scene.stored_views import scene_in_view, view_after
 
 MOST_PANES = 4
 _Command = TypeVar("_Command")
@@ -41,7 +42,7 @@ def scene_in_pane(scene: Scene, index: int) -> Scene:
 def in_every_pane(
     apply: Callable[[_Command, Scene], Scene],
 ) -> Callable[[_Command, Scene], Scene]:
-    """Makes a command's change to the look apply to the other panes' looks too."""
+    """Makes a command's change to the look apply to the other panes and the stored views too."""
 
     @wraps(apply)
     def apply_to_all(command: _Command, scene: Scene) -> Scene:
@@ -49,6 +50,8 @@ def in_every_pane(
             replace(pane, look=apply(command, replace(scene, look=pane.look)).look)
             for pane in scene.panes.others
         )
-        return replace(apply(command, scene), panes=replace(scene.panes, others=others))
+        views = tuple(view_after(v, apply(command, scene_in_view(scene, v))) for v in scene.views)
+        panes = replace(scene.panes, others=others)
+        return replace(apply(command, scene), panes=panes, views=views)
 
     return apply_to_all

@@ -7,12 +7,12 @@ import msgspec
 
 from vrmol.scene.camera import Camera, Vector
 from vrmol.scene.interactions import ShownInteractions
-from vrmol.scene.maps import FIELD_SCHEMES, TINTING_SCHEMES, Maps
+from vrmol.scene.maps import FIELD_SCHEMES, TINTING_SCHEMES, Maps, MapStyle
 from vrmol.scene.picks import Measurement, Selection, TorsionEdit
 from vrmol.scene.representations import REPRESENTATION_TABLE
 from vrmol.scene.unresolved import Kept
 from vrmol.scene.value import Value
-from vrmol.scene.viewpoint import Viewpoint
+from vrmol.scene.viewpoint import Lens, Viewpoint
 
 REPRESENTATIONS = tuple(REPRESENTATION_TABLE)
 SCHEMES = (
@@ -138,6 +138,21 @@ class NamedSelection(Value):
     selection: str
 
 
+class StoredView(Value):
+    """A named look and camera, which one press recalls."""
+
+    number: int  # Names it in what is kept of missing files.
+    name: str
+    camera: Camera | None = None  # None frames the whole scene.
+    look: Look = Look()
+    style: Style = Style()
+    lens: Lens = Lens()
+    visible: tuple[tuple[int, bool], ...] = ()  # By the number of each structure that was open.
+    map_styles: tuple[MapStyle, ...] = ()
+    interactions: ShownInteractions = ShownInteractions()
+    time_step: int | None = None  # None if time was playing.
+
+
 class Scene(Value):
     """The document: structures, maps, looks, selections, measurements and time."""
 
@@ -154,4 +169,5 @@ class Scene(Value):
     hydrogen_bonds: Selection | None = None  # They are shown around these atoms.
     named: tuple[NamedSelection, ...] = ()
     interactions: ShownInteractions = ShownInteractions()
+    views: tuple[StoredView, ...] = ()
     kept: Kept = Kept()

@@ -31,3 +31,4 @@ class Viewpoint(Value):
     framing: Framing = Framing()
     focus_pinned: bool = False
     lens: Lens = Lens()
+    stored_view: int | None = None  # The number of the one that was last recalled or stored.

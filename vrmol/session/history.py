@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from vrmol.commands.base import Command
+from vrmol.commands.batch import single_commands
 from vrmol.commands.limits import check_growth
 from vrmol.commands.structures import Open, ReplaceScene
 from vrmol.scene.state import Scene
@@ -44,14 +45,19 @@ class History:
         """The newest scene, which the loader may still refuse."""
         return self._now.scene
 
-    def do(self, command: Command) -> None:
-        """Applies a command, or raises `InputError` and changes nothing."""
-        now, scene = self._now, command.apply(self.scene)
-        if not isinstance(command, ReplaceScene):  # Whatever opens is shown.
+    def do(self, command: Command, result: Scene | None = None) -> None:
+        """Applies a command, or raises `InputError` and changes nothing.
+
+        `result` is the scene that it gives, if the caller has applied it already. Even a command
+        that leaves the scene as it is makes a revision, by which it can be awaited.
+        """
+        now, scene = self._now, result or command.apply(self.scene)
+        kinds = set(map(type, single_commands(command)))
+        if scene is not now.scene and ReplaceScene not in kinds:  # Whatever opens is shown.
             check_growth(now.scene, scene)
-        if not isinstance(command, Open):
+        if Open not in kinds:
             self._check(now.scene, scene)
-        if command.undoable and scene != now.scene:
+        if any(each.undoable for each in single_commands(command)) and scene != now.scene:
             gesture, now_s = command.gesture(), time.monotonic()
             unbroken = hasattr(command, "drag") or now_s - self._changed_at < _PAUSE_S
             self._changed_at = now_s
@@ -60,10 +66,6 @@ class History:
             self._go(_Moment(scene, past, (), gesture))
         else:
             self._go(_Moment(scene, now.past, now.future, now.gesture))
-
-    def renew(self) -> None:
-        """Makes a revision of the same scene, for a change of viewpoint to be awaited by."""
-        self._go(self._now)
 
     def undo(self) -> bool:
         """Goes a step back, and says whether there was one."""

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from vrmol.bus.hub import Hub
 from vrmol.commands.base import Command
+from vrmol.commands.batch import Batch
 from vrmol.commands.requests import LocateFile
 from vrmol.commands.structures import ReplaceScene
 from vrmol.core.errors import InputError, VrmolError
@@ -72,14 +73,12 @@ class Opener:
     def _start(self, commands: Callable[[], Sequence[Command]], action_id: int | None) -> None:
         def work() -> None:
             try:
-                *first, last = commands()
+                batch = Batch(tuple(commands()))
             except Exception as error:  # On a thread, nobody else would hear of it.
                 known = isinstance(error, VrmolError | ValueError)
                 self._hub.publish(e.Reply(action_id, str(error) if known else repr(error)))
                 return
-            for command in first:
-                self._hub.publish(e.Submitted(command))
-            self._hub.publish(e.Submitted(last, action_id))
+            self._hub.publish(e.Submitted(batch, action_id))
 
         threading.Thread(target=work, daemon=True).start()
 

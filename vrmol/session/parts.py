@@ -19,7 +19,8 @@ from vrmol.scene.picks import (
     TorsionEdit,
     source_of,
 )
-from vrmol.scene.state import NamedSelection, Paint, Scene, Show, Source
+from vrmol.scene.state import Look, NamedSelection, Paint, Scene, Show, Source, StoredView
+from vrmol.scene.stored_views import owner_of
 from vrmol.scene.unresolved import ScenePart
 from vrmol.selection.index_terms import Renumber, renumbered
 
@@ -46,6 +47,13 @@ def parts_of(scene: Scene) -> Iterator[ScenePart]:
     for index, pane in enumerate(all_panes(scene)):
         lists["representation", index] = pane.look.shows or ()
         lists["colour rule", index] = pane.look.paints
+    for view in scene.views:
+        owner, shown = owner_of(view), view.interactions
+        lists["representation", owner] = view.look.shows or ()
+        lists["colour rule", owner] = view.look.paints
+        lists["map style", owner] = view.map_styles
+        lists["interactions", owner] = [shown if shown.selection else None]
+        lists["pinned site", owner] = [view.lens.site]
     for (kind, owner), values in lists.items():
         for place, value in enumerate(values):
             if value is not None:
@@ -69,14 +77,26 @@ def with_parts(scene: Scene, parts: Iterable[ScenePart], added: Iterable[ScenePa
     def every(kind: str, owner: int = 0) -> tuple[Any, ...]:
         return tuple(lists[kind, owner])
 
-    def only(kind: str) -> Any:
-        return next(iter(every(kind)), None)
+    def only(kind: str, owner: int = 0) -> Any:
+        return next(iter(every(kind, owner)), None)
+
+    def look_with_parts(look: Look, owner: int) -> Look:
+        shows = every("representation", owner) or (() if look.shows == () else None)
+        return replace(look, shows=shows, paints=every("colour rule", owner))
+
+    def view_with_parts(view: StoredView, owner: int) -> StoredView:
+        shown = only("interactions", owner) or ShownInteractions()
+        return replace(
+            view,
+            look=look_with_parts(view.look, owner),
+            lens=replace(view.lens, site=only("pinned site", owner)),
+            map_styles=every("map style", owner),
+            interactions=replace(shown, kinds=view.interactions.kinds),
+        )
 
     panes = all_panes(scene)
     for index, pane in enumerate(panes):
-        shows = every("representation", index) or (() if pane.look.shows == () else None)
-        look = replace(pane.look, shows=shows, paints=every("colour rule", index))
-        panes[index] = replace(pane, look=look)
+        panes[index] = replace(pane, look=look_with_parts(pane.look, index))
     shown = only("interactions") or ShownInteractions()
     lens = replace(scene.viewpoint.lens, site=only("pinned site"))
     return replace(
@@ -100,6 +120,7 @@ def with_parts(scene: Scene, parts: Iterable[ScenePart], added: Iterable[ScenePa
         hydrogen_bonds=only("hydrogen bonds"),
         interactions=replace(shown, kinds=scene.interactions.kinds),
         viewpoint=replace(scene.viewpoint, lens=lens),
+        views=tuple(view_with_parts(view, owner_of(view)) for view in scene.views),
     )
 
 
@@ -109,7 +130,7 @@ def _role(part: ScenePart) -> object:
         case NamedSelection(name):
             return part.kind, name.lower()
         case Matching() | Picked() | PickedBond() | ShownInteractions() | tuple():
-            return part.kind
+            return part.kind, part.owner
     return None
 
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from vrmol.bus.hub import Hub
-from vrmol.commands.viewpoint import SetLens
 from vrmol.config.live import LiveSettings
 from vrmol.config.profiles import profile_text
 from vrmol.config.settings import Settings
@@ -20,10 +19,10 @@ from vrmol.core.errors import InputError
 from vrmol.formats.images import write_png
 from vrmol.formats.inputs import BUNDLE_SUFFIX, SCENE_SUFFIX
 from vrmol.scene.file_names import chosen_path
-from vrmol.scene.picks import source_of
 from vrmol.scene.state import Scene
 from vrmol.scene.viewpoint import Framing
 from vrmol.session.autosave import Autosave, work_in
+from vrmol.session.changes import with_open_site
 from vrmol.session.matching import Readings
 from vrmol.session.reading_settings import with_reading_settings
 from vrmol.session.recovery_files import is_recovery_copy
@@ -126,10 +125,7 @@ class Saver:
         viewpoint = asked.viewpoint if asked else scene.viewpoint
         if pose and pose.framings == viewpoint.framing.requests:
             viewpoint = replace(viewpoint, framing=Framing(pose.camera))
-        if site := viewpoint.lens.site:  # Its structure may have been closed since.
-            is_open = source_of(site) in (None, *(source.number for source in scene.sources))
-            viewpoint = viewpoint if is_open else SetLens(site=None).apply_to(viewpoint, scene)
-        scene = replace(scene, viewpoint=viewpoint)
+        scene = replace(scene, viewpoint=with_open_site(viewpoint, scene))
         if step and step.seeks == scene.playback.seeks and not step.annotations.simulation:
             scene = replace(scene, playback=replace(scene.playback, time_step=step.time_step))
         return scene

@@ -12,6 +12,7 @@ from vrmol.commands.limits import MOST_BYTES, check_counts, encoded_size
 from vrmol.commands.looks import Colour, SetLook, SetShows, SetStyle
 from vrmol.commands.playback import SetPlayback
 from vrmol.commands.records import check_record
+from vrmol.commands.stored_views import check_view_name
 from vrmol.commands.structures import SetSource
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.core.errors import InputError
@@ -19,6 +20,7 @@ from vrmol.scene.maps import Maps
 from vrmol.scene.panes import MOST_PANES, all_panes
 from vrmol.scene.picks import Matching
 from vrmol.scene.state import Look, Scene
+from vrmol.scene.stored_views import scene_in_view
 from vrmol.selection.parser import parse
 from vrmol.session.parts import parts_of, structures_of
 
@@ -64,6 +66,18 @@ def check_scene(scene: Scene) -> None:
             parse(selection.text)  # A stored text has no bare names.
     for named in scene.named:
         parse(named.selection)
+    _check_views(scene)
+
+
+def _check_views(scene: Scene) -> None:
+    numbers = {view.number for view in scene.views if view.number >= 0}
+    if not len(numbers) == len({v.name.casefold() for v in scene.views}) == len(scene.views):
+        raise InputError("each stored view needs a name and a number of its own, from 0")
+    sources = tuple(replace(each, edits=(), trajectories=()) for each in scene.sources)
+    bare = Scene(sources, scene.opened, replace(scene.maps, styles=()))
+    for view in scene.views:
+        check_view_name(view.name)
+        check_scene(SetCamera(view.camera).apply(scene_in_view(bare, view)))
 
 
 def _check_look(look: Look) -> None:

@@ -1,7 +1,6 @@
 """The main process: holds the scene and the settings, and serves what the user asks for."""
 
 import contextlib
-import itertools
 import math
 import time
 from collections.abc import Callable
@@ -10,23 +9,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from msgspec.structs import replace
-
 from vrmol.bus.hub import Hub, Restarted
 from vrmol.bus.messages import Event
 from vrmol.bus.shared import SupersededError
 from vrmol.commands import requests
-from vrmol.commands.base import Command, Declared, Result, ViewCommand
-from vrmol.commands.panes import ChoosePane, LinkCameras
+from vrmol.commands.base import Command, Declared, Result
 from vrmol.commands.requests import Action
-from vrmol.commands.structures import ReplaceScene
 from vrmol.config.live import LiveSettings
 from vrmol.core.errors import GraphicsError, InputError, VrmolError
-from vrmol.formats.images import write_png
-from vrmol.scene.camera import Camera
 from vrmol.scene.file_names import chosen_path
 from vrmol.scene.state import Scene
-from vrmol.scene.viewpoint import Framing, Viewpoint
+from vrmol.session.changes import Change, present_camera
 from vrmol.session.history import History
 from vrmol.session.opener import Opener, read_anew
 from vrmol.session.overwriting import check_not_open
@@ -34,6 +27,7 @@ from vrmol.session.pending_actions import PendingActions
 from vrmol.session.picture_saver import PictureSaver
 from vrmol.session.reading_settings import without_reading_settings
 from vrmol.session.saving import Saver
+from vrmol.session.screenshot_saver import ScreenshotSaver
 from vrmol.session.trace import TraceWriter
 from vrmol.session.worker_roles import ROLES
 from vrmol.structures.catalogue import Catalogue
@@ -83,16 +77,14 @@ class Session:
         self._say, self._watch = say, watch
         self._trace = TraceWriter(run.trace, run.started_at) if run.trace else None
         self._display: str | None = None
-        self._captures: dict[int, tuple[Path, int | None]] = {}
         self._pending = PendingActions()
         self._saver = Saver(self.hub, scene, run.scene_path, settings)
         self._opener = Opener(self.hub, self._saver)
         self.history = History(scene, self._saver.readings.check_change)
         self._deferred: list[tuple[Action, int | None]] = []
         self._pictures = PictureSaver(self.hub)
-        self._serials = itertools.count(1)
+        self._screenshots = ScreenshotSaver(self.hub, self._saver)
         self._close_by = math.inf
-        self._closing = False
         self._published = -1  # The last revision that the workers were sent.
         self._polled_at = 0.0
         self._warnings: set[str] = set()
@@ -152,7 +144,7 @@ class Session:
             self._close_by = min(self._close_by, now + (_CLOSING_S if self.shown_at else 0))
         elapsed_s = now - self.shown_at if self.shown_at else -math.inf
         if stop or (duration_s is not None and elapsed_s >= duration_s):
-            self._close()
+            self._screenshots.request_last(self.options.screenshot)
         if now - self._polled_at > _POLL_SETTINGS_S:
             self._polled_at = now
             self._saver.autosave.keep(self.history.accepted)
@@ -205,8 +197,8 @@ class Session:
                 if role == e.LOADER:
                     self._lost_loader(reason)
             case e.Screenshot():
-                self._save(event)
-                if self._closing and not self._captures:  # A runtime can hang while it closes.
+                self._screenshots.save(event)
+                if self._screenshots.is_finished:  # A runtime can hang while it closes.
                     self._close_by = min(self._close_by, time.perf_counter() + _CLOSING_S)
             case e.DisplayClosed():
                 self._close_by = 0.0
@@ -267,31 +259,19 @@ class Session:
     def _changes(self, action: Action) -> bool:
         """Does the action if it makes a new revision of the scene, and says whether it did."""
         match action:
-            case ChoosePane(leaving=None) | LinkCameras(leaving=None) if self._camera():
-                return self._changes(replace(action, leaving=self._camera()))
-            case ReplaceScene(saved) if (taken := without_reading_settings(saved))[1]:
-                self._serve(requests.ChangeSettings(taken[1]), None)
-                return self._changes(ReplaceScene(taken[0]))
-            case ViewCommand():
-                self.viewpoint = action.apply_to(self.viewpoint, self.history.scene)
-                self.history.renew()
-                return True
             case Command():
-                before = self.history.scene.viewpoint
-                self.history.do(action)
-                self._follow(before, whole=isinstance(action, ReplaceScene))
+                change = Change(self.hub, self.history.scene, self.viewpoint)
+                change.apply(action)
+                self.history.do(action, change.scene)
+                self.viewpoint = change.viewpoint
+                if change.settings:
+                    self._serve(requests.ChangeSettings(change.settings), None)
                 return True
             case requests.Undo():
                 return self.history.undo()
             case requests.Redo():
                 return self.history.redo()
         return False
-
-    def _follow(self, before: Viewpoint, whole: bool) -> None:
-        """Takes up the view that a command has given the scene, as opening a saved one does."""
-        if (given := self.history.scene.viewpoint) != before:
-            framing = Framing(given.framing.camera, self.viewpoint.framing.requests + 1)
-            self.viewpoint = replace(given if whole else self.viewpoint, framing=framing)
 
     def _serve(self, action: Action, action_id: int | None) -> None:
         match action:
@@ -300,11 +280,7 @@ class Session:
                 self._tell(message, on_terminal=False)
                 self._pending.settle(action_id, message)
             case requests.LoaderRequest():
-                camera = (
-                    self._camera()
-                    if isinstance(action, requests.Centre | requests.ShowSite)
-                    else None
-                )
+                camera = present_camera(self.hub, self.viewpoint)
                 self._pending.await_request(action_id)
                 self.hub.publish(e.Forwarded(action, action_id, camera))
             case requests.OpenFiles(arguments):
@@ -319,7 +295,7 @@ class Session:
                 self._pending.settle(action_id, None)
             case requests.Snapshot(path, settled):
                 picture = chosen_path(path, ".png", self.history.scene.sources)
-                self._capture(picture, False, action_id, settled)
+                self._screenshots.request(picture, settled, action_id)
             case requests.SavePicture():
                 scene, in_room = self.history.accepted, self._display == "headset"
                 self._pictures.save(action, scene, self.live.settings, in_room, action_id)
@@ -331,7 +307,7 @@ class Session:
                 self._opener.recover(self.history.accepted, discard, action_id)
             case requests.Quit():
                 self._close_by = min(self._close_by, time.perf_counter() + _CLOSING_S)
-                self._close()
+                self._screenshots.request_last(self.options.screenshot)
 
     def _catalogue(self) -> Catalogue:
         step = self.hub.latest(e.TimeStep)
@@ -340,41 +316,10 @@ class Session:
                 return step.catalogue.load()
         return Catalogue()
 
-    def _camera(self) -> Camera | None:
-        pose = self.hub.latest(e.Pose)
-        return pose.camera if pose else None
-
     def _serve_deferred(self) -> None:
         """Serves the requests that waited for the loader to accept the scene and read its files."""
         while self._deferred and self.history.is_built:
             self._try(*self._deferred.pop(0))
-
-    def _close(self) -> None:
-        if not self._closing:
-            self._capture(self.options.screenshot, last=True)
-            self._closing = True
-
-    def _capture(
-        self, path: Path | None, last: bool, action_id: int | None = None, settled: bool = False
-    ) -> None:
-        if not self._closing:
-            serial = next(self._serials)
-            if path:
-                self._captures[serial] = path, action_id
-            self.hub.publish(e.ScreenshotRequest(serial, path is not None, last, settled))
-
-    def _save(self, captured: e.Screenshot) -> None:
-        for serial in [serial for serial in self._captures if serial <= captured.serial]:
-            path, action_id = self._captures.pop(serial)
-            if captured.pixels is None:
-                refusal = f"{path}: was not written, as no frame could be taken"
-                if self._closing:
-                    raise InputError(refusal)
-                self._answer(e.Reply(action_id, refusal))
-            elif self._closing:
-                write_png(path, captured.pixels.load()[..., :3])
-            else:  # A copy, since Windows removes no block that is mapped.
-                self._saver.save_picture(path, captured.pixels.load()[..., :3].copy(), action_id)
 
     def _leave_simulation(self) -> None:
         """The loader is about to be killed, and a force that it had sent would go on acting."""

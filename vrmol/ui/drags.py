@@ -16,9 +16,9 @@ from vrmol.commands.structures import SetSource
 from vrmol.core.arrays import Floats
 from vrmol.display.display import Listener
 from vrmol.display.headset.poses import inverse_pose
-from vrmol.display.navigation import rotation_about
 from vrmol.drawing.annotations.values import TorsionReading
 from vrmol.scene.camera import Pick, Ray, transform_point, vector
+from vrmol.scene.camera_moves import rotation_about
 from vrmol.scene.marks import Ball, Label, Mark, Rod
 from vrmol.scene.picks import Picked, PickedBond
 from vrmol.ui.panel_state import PanelState

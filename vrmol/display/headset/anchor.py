@@ -10,8 +10,8 @@ from vrmol.core.arrays import Floats
 from vrmol.display.glide import Glide, eased
 from vrmol.display.headset.grab import Grab
 from vrmol.display.headset.poses import anchor_before, faces, pose_along
-from vrmol.display.navigation import rotation_about
 from vrmol.scene.camera import Camera, camera_of
+from vrmol.scene.camera_moves import rotation_about
 
 _GLIDE_S, _STEP_ASIDE_S = 1.0, 0.5
 _IN_VIEW_DEGREES = 60.0

@@ -16,6 +16,7 @@ from vrmol.commands.records import SaveComplex
 from vrmol.commands.structures import SetSource
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.core.errors import InputError
+from vrmol.drawing.framing import principal_axes
 from vrmol.drawing.lens.sites import site_at
 from vrmol.geometry.fit import transformed
 from vrmol.scene.camera import Camera, make_camera
@@ -90,7 +91,11 @@ def _centred(request: requests.Centre, built: BuiltScene, camera: Camera) -> Cam
         raise InputError("no atom is selected, so there is nothing to centre on")
     centre = np.concatenate(points).mean(axis=0)
     reach = np.linalg.norm(np.concatenate(points) - centre, axis=1).max() + _ZOOM_MARGIN
-    return make_camera(centre, reach if request.zoom else camera.radius, np.array(camera.rotation))
+    rotation = np.array(camera.rotation)
+    if request.orient:
+        offsets = np.concatenate(points) - centre
+        rotation = principal_axes(offsets.T @ offsets)
+    return make_camera(centre, reach if request.zoom else camera.radius, rotation)
 
 
 def _shown_site(
