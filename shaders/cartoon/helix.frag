@@ -21,7 +21,7 @@ const float RESIDUE_ARC = 4.3;  // Å along the band.
 const float OVERLAP = 0.06;  // In radians past each end, which closes the wedge to the next run.
 
 int atom_at(float steps) {
-    return texelFetch(trace, helix_run.x + clamp(int(steps), 0, helix_run.y)).x;
+    return fetch(trace, helix_run.x + clamp(int(steps), 0, helix_run.y)).x;
 }
 
 // `share` is how far along the helix the point is, from 0 to 1.

@@ -9,7 +9,7 @@
 #include "common/impostor_bounds.glsl"
 #include "cartoon/spline.glsl"
 
-uniform isamplerBuffer helices;  // The first entry of the trace, and the steps to the last.
+uniform IntTable helices;  // The first entry of the trace, and the steps to the last.
 uniform float half_width;
 
 flat out vec4 helix_start;  // On the axis; and the radius.
@@ -27,7 +27,7 @@ struct Fit {
 };
 
 vec3 trace_point(int entry) {
-    return atom_sphere(texelFetch(trace, entry).x).xyz;
+    return atom_sphere(fetch(trace, entry).x).xyz;
 }
 
 Fit fit_helix(int first, int steps) {
@@ -57,8 +57,8 @@ vec3 onto_axis(Fit fit, vec3 point) {
 }
 
 void main() {
-    ivec2 item = texelFetch(items, gl_VertexID >> 2).xy;
-    ivec2 run = texelFetch(helices, item.x).xy;
+    ivec2 item = fetch(items, gl_VertexID >> 2).xy;
+    ivec2 run = fetch(helices, item.x).xy;
     Fit fit = fit_helix(run.x, run.y);
     vec3 first = trace_point(run.x), last = trace_point(run.x + run.y);
     vec3 start = onto_axis(fit, first), stop = onto_axis(fit, last);

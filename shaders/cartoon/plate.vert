@@ -7,7 +7,7 @@
 #include "common/cutaway.glsl"
 #include "common/mesh_vertex.glsl"
 
-uniform isamplerBuffer rims;
+uniform IntTable rims;
 uniform float thickness;
 uniform bool strip;  // It is one flat polygon, seen from both sides.
 
@@ -16,7 +16,7 @@ out vec2 light;
 flat out vec4 colour;
 
 vec3 rim_point(int base, int place) {
-    return atom_sphere(texelFetch(rims, 9 * base + place).x).xyz;
+    return atom_sphere(fetch(rims, 9 * base + place).x).xyz;
 }
 
 void main() {
@@ -33,7 +33,7 @@ void main() {
     normal = direction_to_eye(to_model, strip ? up : sign(height) * up + slope * outward);
     vec3 sight = orthographic == 1.0 ? vec3(0.0, 0.0, -1.0) : position;
     if (strip && dot(normal, sight) > 0.0) normal = -normal;
-    int atom = texelFetch(rims, 9 * item.x).x;
+    int atom = fetch(rims, 9 * item.x).x;
     colour = atom_colour(atom);
     light = atom_light(atom, item.y);
 #if OUTLINES_SELECTION

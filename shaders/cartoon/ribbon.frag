@@ -1,5 +1,6 @@
 // Shades the cartoon's meshes. They are closed, so a back face is seen only through a cut, and is
 // shaded as the flat face of that cut.
+#include "common/mesh_fragment.glsl"
 #include "common/shading.glsl"
 
 uniform bool strip;
@@ -12,6 +13,7 @@ flat in vec4 colour;
 out vec4 pixel;
 
 void main() {
+    clip_at_slab();
     vec3 origin, direction;
     pixel_ray(gl_FragCoord.xy, origin, direction);
     vec3 position = origin + depth_from_buffer(gl_FragCoord.z) * direction;

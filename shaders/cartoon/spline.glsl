@@ -1,9 +1,10 @@
 // A backbone's spline. The *piece* of an entry of the trace runs, as t goes from 0 to 1, from the
 // entry's joint through its node to the next joint. `spline_joints.vert` makes the joints.
+#include "common/tables.glsl"
 
-uniform isamplerBuffer trace;   // For each entry, its atom and its carbonyl oxygen or -1.
-uniform isamplerBuffer pieces;  // Entry, atom, next atom, and bits of ends, shapes and widening.
-uniform samplerBuffer joints;   // Three texels for each entry.
+uniform IntTable trace;     // For each entry, its atom and its carbonyl oxygen or -1.
+uniform IntTable pieces;    // Entry, atom, next atom, and bits of ends, shapes and widening.
+uniform FloatTable joints;  // Three texels for each entry.
 
 const int COIL = 0, HELIX = 1, STRAND = 2;
 const float OUTSET = 0.09;  // A chord sags by 0.125 of its stride squared, times the acceleration.
@@ -38,20 +39,20 @@ vec3 transport(vec3 v, vec3 from, vec3 to) {
 }
 
 Piece fetch_piece(int primitive) {
-    ivec4 row = texelFetch(pieces, primitive);
+    ivec4 row = fetch(pieces, primitive);
     vec2 widening = 1.0 + vec2((row.ww >> ivec2(13, 22)) & 511) / 32.0;
     return Piece(row.x, row.yz, bvec2(row.w & 1, row.w & 2), (row.www >> ivec3(2, 4, 6)) & 3,
                  widening);
 }
 
 Curve fetch_curve(int entry, out vec3 start_binormal, out vec3 stop_binormal) {
-    vec4 place = texelFetch(joints, 3 * entry);
-    vec4 velocity = texelFetch(joints, 3 * entry + 1);
-    vec4 binormal = texelFetch(joints, 3 * entry + 2);
+    vec4 place = fetch(joints, 3 * entry);
+    vec4 velocity = fetch(joints, 3 * entry + 1);
+    vec4 binormal = fetch(joints, 3 * entry + 2);
     start_binormal = binormal.xyz;
-    stop_binormal = texelFetch(joints, 3 * entry + 5).xyz;
+    stop_binormal = fetch(joints, 3 * entry + 5).xyz;
     return Curve(place.xyz, velocity.xyz, vec3(place.w, velocity.w, binormal.w),
-                 texelFetch(joints, 3 * entry + 3).xyz, texelFetch(joints, 3 * entry + 4).xyz);
+                 fetch(joints, 3 * entry + 3).xyz, fetch(joints, 3 * entry + 4).xyz);
 }
 
 // A Hermite cubic between the joints, with a quartic bump that takes it through the node. Chords

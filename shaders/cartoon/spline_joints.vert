@@ -8,7 +8,8 @@
 #include "common/atoms.glsl"
 #include "cartoon/spline.glsl"
 
-uniform isamplerBuffer shapes;  // Of the six entries around each joint, two bits each.
+uniform IntTable shapes;  // Of the six entries around each joint, two bits each.
+uniform int last_entry;
 
 // The w of these three is entry k's node.
 out vec4 joint_place;
@@ -32,13 +33,13 @@ int shape(int i) {
 vec3 continued(int i, int inward) {
     vec3 end = atoms[i + inward];
     vec3 stride = end - atoms[i + 2 * inward];
-    if (stride == vec3(0.0)) stride.x = 0.005 * inward;  // A lone residue becomes a bead.
+    if (stride == vec3(0.0)) stride.x = 0.005 * float(inward);  // A lone residue becomes a bead.
     return entries[i].x == entries[i + inward].x ? end + stride : atoms[i];
 }
 
 void fetch_atoms() {
     for (int i = 0; i < 6; ++i) {
-        entries[i] = texelFetch(trace, clamp(gl_VertexID + i - 3, 0, textureSize(trace) - 1)).xy;
+        entries[i] = fetch(trace, clamp(gl_VertexID + i - 3, 0, last_entry)).xy;
         atoms[i] = atom_sphere(entries[i].x).xyz;
     }
     if (entries[2].x == entries[0].x) atoms[2] = continued(2, 1);
@@ -120,7 +121,7 @@ vec3 pull(int i, vec3 node_bend) {
 }
 
 void main() {
-    packed_shapes = texelFetch(shapes, gl_VertexID).x;
+    packed_shapes = fetch(shapes, gl_VertexID).x;
     fetch_atoms();
     vec3 before = node(2), after = node(3);
     vec3 bend_before = node(1) - 2.0 * before + after, bend_after = before - 2.0 * after + node(4);

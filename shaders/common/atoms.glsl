@@ -2,27 +2,28 @@
 #include "common/camera.glsl"
 #include "common/colour.glsl"
 #include "common/selection.glsl"
+#include "common/tables.glsl"
 
-uniform samplerBuffer atom_spheres;     // Centre in the file's coordinates, and radius.
-uniform samplerBuffer atom_colours;     // sRGB, and 1 where a field colours it; see `is_selected`.
-uniform samplerBuffer copy_transforms;  // Three rows for each copy.
-uniform isamplerBuffer items;           // Primitive and copy.
+uniform FloatTable atom_spheres;     // Centre in the file's coordinates, and radius.
+uniform FloatTable atom_colours;     // sRGB, and 1 where a field colours it; see `is_selected`.
+uniform FloatTable copy_transforms;  // Three rows for each copy.
+uniform IntTable items;              // Primitive and copy.
 
 vec4 atom_sphere(int atom) {
-    return texelFetch(atom_spheres, atom);
+    return fetch(atom_spheres, atom);
 }
 
 vec4 atom_colour(int atom) {
-    vec4 stored = texelFetch(atom_colours, atom);
+    vec4 stored = fetch(atom_colours, atom);
     return vec4(decode_srgb(stored.rgb), stored.a);
 }
 
 // Times vec4(point, 1) or vec4(direction, 0).
 mat4x3 file_to_model(int copy) {
 #if HAS_COPIES
-    return transpose(mat3x4(texelFetch(copy_transforms, 3 * copy),
-                            texelFetch(copy_transforms, 3 * copy + 1),
-                            texelFetch(copy_transforms, 3 * copy + 2)));
+    return transpose(mat3x4(fetch(copy_transforms, 3 * copy),
+                            fetch(copy_transforms, 3 * copy + 1),
+                            fetch(copy_transforms, 3 * copy + 2)));
 #else
     return mat4x3(1.0);
 #endif

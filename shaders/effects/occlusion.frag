@@ -31,7 +31,7 @@ void main() {
     vec2 direction = vec2(cos(phase * 0.785), sin(phase * 0.785));
     float total = 0.0;
     for (int k = 0; k < PAIRS; k++) {
-        float away = 1.0 + radius * (float(k) + 0.25 * phase + 0.25) / PAIRS;
+        float away = 1.0 + radius * (float(k) + 0.25 * phase + 0.25) / float(PAIRS);
         ivec2 offset = ivec2(round(direction * away));
         float across = away / scale;
         float both = rise(depth - depth_at(pixel + offset), across)
@@ -39,5 +39,5 @@ void main() {
         total += clamp(both - 0.1, 0.0, 1.0);
         direction = GOLDEN_TURN * direction;
     }
-    occlusion.x = total / PAIRS;
+    occlusion.x = total / float(PAIRS);
 }

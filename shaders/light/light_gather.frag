@@ -9,7 +9,7 @@
 #include "light/light_block.glsl"
 
 uniform sampler2D heights;
-uniform samplerBuffer probes;  // For each group: radius (0 if not drawn), softness, atom and copy.
+uniform FloatTable probes;  // For each group: radius (0 if not drawn), softness, atom and copy.
 uniform mat4 model_to_map;
 uniform float map_pixels;
 uniform float map_width;
@@ -37,7 +37,7 @@ const vec2 DISC[SAMPLES] = vec2[](
 void main() {
     int index = (int(gl_FragCoord.y) << LIGHT_COLUMN_BITS) + int(gl_FragCoord.x) - first_texel;
     int run = index / groups;
-    vec4 probe = texelFetch(probes, set * groups + index - run * groups);
+    vec4 probe = fetch(probes, set * groups + index - run * groups);
     float radius = probe.x, softness = probe.y + extra_softness;
     share = vec4(1.0);
     if (radius == 0.0 || run >= copies) return;
@@ -58,5 +58,5 @@ void main() {
         vec2 nearest = texelFetch(heights, ivec2(pixel), 0).xy;
         dark += clamp((nearest - own - bulge) / softness, 0.0, 1.0);
     }
-    share = vec4(1.0 - mix(dark.x, dark.y, far_side) / SAMPLES);
+    share = vec4(1.0 - mix(dark.x, dark.y, far_side) / float(SAMPLES));
 }

@@ -1,4 +1,5 @@
 // The colour of an isosurface, which is open at the edges of its map and so has two sides.
+#include "common/mesh_fragment.glsl"
 #include "common/field.glsl"
 #include "common/shading.glsl"
 
@@ -13,6 +14,7 @@ uniform bool as_lines;
 out vec4 pixel;
 
 void main() {
+    clip_at_slab();
     bool blended = as_lines || opacity < 1.0;
     if (kept < (blended ? 0.02 : 0.5)) discard;
     vec3 outward = normal.xyz * inversesqrt(dot(normal.xyz, normal.xyz) + 1e-12);

@@ -1,12 +1,12 @@
 // A quad along each dash across a gap in a chain: a share of a rod between two atoms.
 #include "rods/rod_vertex.glsl"
 
-uniform samplerBuffer dashes;  // Where each starts and stops along its rod, from 0 to 1.
+uniform FloatTable dashes;  // Where each starts and stops along its rod, from 0 to 1.
 
 void main() {
-    ivec2 item = texelFetch(items, gl_VertexID >> 2).xy;
+    ivec2 item = fetch(items, gl_VertexID >> 2).xy;
     Rod rod = describe_rod(item);
-    vec2 shares = texelFetch(dashes, item.x).xy;
+    vec2 shares = fetch(dashes, item.x).xy;
     vec3 start = mix(rod.start, rod.end, shares.x), end = mix(rod.start, rod.end, shares.y);
     rod_start.xyz = start;
     rod_axis = end - start;

@@ -8,7 +8,7 @@
 #include "common/cutaway.glsl"
 #include "common/impostor_bounds.glsl"
 
-uniform isamplerBuffer rods;  // Two atoms, the guide or an arm's axis, and the packed shape.
+uniform IntTable rods;  // Two atoms, the guide or an arm's axis, and the packed shape.
 uniform bool displaced;
 uniform bool own_colours;  // Then the guide's place holds a colour for each end: see `end_colour_of`.
 
@@ -24,7 +24,7 @@ struct Rod {
 };
 
 float shape_field(int shape, int field) {
-    return SHAPE_UNIT * float(bitfieldExtract(shape, 10 * field, 10));
+    return SHAPE_UNIT * float((shape >> (10 * field)) & 1023);
 }
 
 void displace(ivec4 row, inout vec3 start, inout vec3 end) {
@@ -54,7 +54,7 @@ Rod outlined_rod(Rod rod) {
 #endif
 
 Rod item_rod(ivec2 item) {
-    ivec4 row = texelFetch(rods, item.x);
+    ivec4 row = fetch(rods, item.x);
     vec3 start = atom_sphere(row.x).xyz, end = atom_sphere(row.y).xyz;
     if (displaced) displace(row, start, end);
     mat4x3 to_model = file_to_model(item.y);

@@ -7,7 +7,7 @@ out vec4 blend;  // The pixel's colour, and the share of the way along.
 flat out vec3 end_pixel;
 
 void main() {
-    ivec2 item = texelFetch(items, gl_VertexID >> 1).xy;
+    ivec2 item = fetch(items, gl_VertexID >> 1).xy;
     Rod rod = item_rod(item);
     bool last = (gl_VertexID & 1) == 1;
     int atom = last ? rod.atoms.y : rod.atoms.x;

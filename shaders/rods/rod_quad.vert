@@ -2,6 +2,6 @@
 #include "rods/rod_vertex.glsl"
 
 void main() {
-    Rod rod = describe_rod(texelFetch(items, gl_VertexID >> 2).xy);
+    Rod rod = describe_rod(fetch(items, gl_VertexID >> 2).xy);
     gl_Position = capsule_corner(rod.start, rod.end, rod.radius, gl_VertexID & 3);
 }

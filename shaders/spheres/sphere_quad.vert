@@ -3,6 +3,6 @@
 #include "spheres/sphere_vertex.glsl"
 
 void main() {
-    Ball ball = item_ball(texelFetch(items, gl_VertexID >> 2).xy);
+    Ball ball = item_ball(fetch(items, gl_VertexID >> 2).xy);
     emit_sphere_corner(ball.centre, ball.radius, ball.colour, ball.light, gl_VertexID & 3);
 }

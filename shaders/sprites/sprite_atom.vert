@@ -7,7 +7,7 @@
 #include "spheres/sphere_item.glsl"
 #include "sprites/sprite_vertex.glsl"
 
-uniform isamplerBuffer neighbours;  // Three texels for each sprite, the nearest atom first.
+uniform IntTable neighbours;  // Three texels for each sprite, the nearest atom first.
 uniform bool has_neighbours;
 
 flat out mat4 cuts;  // A point p of the unit sphere is left out if any of vec4(p, 1) * cuts is > 0.
@@ -38,16 +38,16 @@ float sprite_depth(Ball ball) {
 }
 
 void main() {
-    ivec2 item = texelFetch(items, gl_VertexID >> 2).xy;
+    ivec2 item = fetch(items, gl_VertexID >> 2).xy;
     Ball ball = item_ball(item);
     mat3 billboard = billboard_at(ball.centre);
-    tint_sprite(texelFetch(sphere_atoms, item.x).x, item.y, ball.centre + 0.7 * ball.radius * billboard[2]);
+    tint_sprite(fetch(sphere_atoms, item.x).x, item.y, ball.centre + 0.7 * ball.radius * billboard[2]);
     vec2 slab = (-ball.centre.z - vec2(slab_front, slab_back)) / ball.radius;
     cuts = mat4(0.0);
     if (has_neighbours) {
         mat4x3 to_model = file_to_model(item.y);
         for (int texel = NEIGHBOUR_TEXELS - 1; texel >= 0; texel--) {
-            ivec4 atoms = texelFetch(neighbours, NEIGHBOUR_TEXELS * item.x + texel);
+            ivec4 atoms = fetch(neighbours, NEIGHBOUR_TEXELS * item.x + texel);
             for (int k = 3; k >= 0; k--) trace(ball, billboard, to_model, slab.x, atoms[k]);
         }
     }

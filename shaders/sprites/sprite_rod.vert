@@ -10,7 +10,7 @@ uniform float radius_scale;  // Of the balls.
 const float FACET_ANGLE = radians(45.0);
 
 void main() {
-    ivec2 item = texelFetch(items, gl_VertexID >> 5).xy;
+    ivec2 item = fetch(items, gl_VertexID >> 5).xy;
     Rod rod = item_rod(item);
     bool last = (gl_VertexID & 16) != 0, at_middle = (gl_VertexID & 1) != 0;
     int edge = ((gl_VertexID >> 2) & 3) + ((gl_VertexID >> 1) & 1);

@@ -1,4 +1,5 @@
 // The selected part of the molecular surface, and `border_width` pixels beyond its border.
+#include "common/mesh_fragment.glsl"
 #include "common/selection.glsl"
 
 uniform float hole;
@@ -14,4 +15,5 @@ void main() {
     if (shares.x < 0.5 - margin || shares.y < 0.5 || shares.z < hole) discard;
     pixel = SELECTION_COLOUR;
 #endif
+    clip_at_slab();
 }

@@ -14,5 +14,5 @@ void main() {
 #endif
     emit_vertex(position);
     // Triangles with no selected corner are clipped away before they cost any fragment.
-    if (shares.x == 0.0) gl_ClipDistance[1] = min(gl_ClipDistance[1], -1e-3);
+    if (shares.x == 0.0) slab_margins[1] = min(slab_margins[1], -1e-3);
 }

@@ -33,7 +33,15 @@ SWITCHES = {
     "HAS_ATOM_LIGHT": True,
     "OUTLINES_SELECTION": False,
 }
-_VERSION = "#version 410 core\n"
+# How a shader starts in each dialect: desktop OpenGL's, and that of OpenGL ES 3.0 and WebGL2.
+DIALECTS = {
+    "gl": "#version 410 core\n",
+    "es": "#version 300 es\n"
+    + "".join(
+        f"precision highp {kind};\n"
+        for kind in ("float", "int", "sampler2D", "isampler2D", "sampler3D")
+    ),
+}
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 _COMPARABLE = {bool, int, float, tuple}
 _COMPLETION_STATUS = 0x91B1
@@ -58,7 +66,10 @@ _SETTERS: dict[int, Callable[[int, Any], None]] = {
 
 
 def shader_source(
-    name: str, folders: Sequence[Path] = (SHADERS,), switches: Mapping[str, bool] = SWITCHES
+    name: str,
+    folders: Sequence[Path] = (SHADERS,),
+    switches: Mapping[str, bool] = SWITCHES,
+    dialect: str = "gl",
 ) -> str:
     """A shader as the driver gets it. Each file is included once, from the first folder with it."""
     seen = set()
@@ -71,12 +82,13 @@ def shader_source(
         return _INCLUDE.sub(lambda line: expand(line[1]), path.read_text(encoding="utf-8"))
 
     code = re.sub(r"//.*", "", expand(name))  # Some drivers refuse a comment that is not ASCII.
-    return _switched(code, {name: on for name, on in switches.items() if name in code})
+    return _switched(code, {name: on for name, on in switches.items() if name in code}, dialect)
 
 
-def _switched(source: str, switches: Mapping[str, bool]) -> str:
+def _switched(source: str, switches: Mapping[str, bool], dialect: str = "gl") -> str:
     code = re.sub(r"\A(#version .*\n(#define \w+ [01]\n)*)?", "", source)
-    return _VERSION + "".join(f"#define {name} {on:d}\n" for name, on in switches.items()) + code
+    defines = "".join(f"#define {name} {on:d}\n" for name, on in switches.items())
+    return DIALECTS[dialect] + defines + code
 
 
 class _Variant:

@@ -35,7 +35,7 @@ class SplinePainter(Painter):
     def prepare(self, frame: Frame, eyes: list[Eye], atoms_moved: bool) -> None:
         """Finds the joints again if the atoms have moved."""
         if atoms_moved:
-            self._find_joints.use(**self.tables)
+            self._find_joints.use(**self.tables, last_entry=self._entries - 1)
             self._no_vertices.bind()
             capture_points(self._entries, self.joints.name)
 
