@@ -12,6 +12,7 @@ from vrmol.commands.interactions import SetInteractionKinds, ShowInteractions
 from vrmol.commands.looks import SetShows, SetStyle
 from vrmol.commands.maps import OpenMap, SetMapColumns, SetMapStyle
 from vrmol.commands.measuring import Measure, NameSelection
+from vrmol.commands.plots import AddPlot, StopPlot
 from vrmol.commands.records import OverlayRecord, ShowRecord
 from vrmol.commands.stored_views import StoreView
 from vrmol.commands.structures import Open
@@ -48,10 +49,15 @@ def main():
             SetInteractionKinds(KINDS[:2]),
             SetLens("site", 9.0, Picked(AtomRef(0, 30), "residue")),
             Measure((AtomRef(0, 30), AtomRef(1, 1))),
+            AddPlot("rmsd", Matching("drug"), Matching("protein", 0), label="drift"),
+            AddPlot("contacts", Picked(AtomRef(0, 30), "residue"), partners=Matching("drug")),
+            *(AddPlot("distance"), StopPlot(0), StopPlot(1), StopPlot(2)),
             *(SetStyle(background="white"), SetMapStyle(form="mesh"), SetCamera(Camera(radius=9))),
             *(StoreView("overview"), StoreView("pocket")),
         )
-        first = replace(scene.sources[0], fit=True, make_whole=False)
+        first = replace(
+            scene.sources[0], fit=True, make_whole=False, fit_atoms="chain A", smoothing=2
+        )
         save_scene(Path(folder, PATH.name), replace(scene, sources=(first, *scene.sources[1:])))
         shutil.copy(Path(folder, PATH.name), PATH)
 

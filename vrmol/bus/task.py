@@ -5,10 +5,13 @@ The argument and the outcome are pickled through the child's standard input and 
 
 import contextlib
 import importlib
+import itertools
 import os
 import pickle
 import sys
 import threading
+from collections.abc import Iterator
+from types import GeneratorType
 from typing import IO, Any
 
 from vrmol.bus.link import claim_standard_streams
@@ -28,12 +31,21 @@ class Task:
 
     def call(self, argument: object) -> Any:
         """Waits for the function's result, or raises its error. It can be called once."""
+        (result,) = self.results(argument)
+        return result
+
+    def results(self, argument: object) -> Iterator[Any]:
+        """`call` for a function that yields, as one does that reports its progress."""
         process = self._process
         assert process.stdin is not None and process.stdout is not None
         try:
             pickle.dump(argument, process.stdin, 5)
             process.stdin.flush()
-            error, result = pickle.load(process.stdout)
+            while (outcome := pickle.load(process.stdout)) is not None:
+                error, result = outcome
+                if error:
+                    raise error
+                yield result
         except (OSError, EOFError, pickle.UnpicklingError) as cause:
             raise VrmolError("its process ended early, perhaps for lack of memory") from cause
         finally:
@@ -41,9 +53,6 @@ class Task:
             for pipe in (process.stdin, process.stdout):
                 with contextlib.suppress(OSError):
                     pipe.close()
-        if error:
-            raise error
-        return result
 
     def cancel(self) -> None:
         """Ends the process, and removes any file that it had not finished. Any thread may ask."""
@@ -62,17 +71,23 @@ def _serve(function: str, niceness: int) -> None:
     except (EOFError, pickle.UnpicklingError):
         return
     threading.Thread(target=_end_with_caller, args=(incoming,), daemon=True).start()
-    module, name = function.split(":")
-    outcome: tuple[VrmolError | None, object]
-    try:
-        outcome = None, getattr(importlib.import_module(module), name)(argument)
-    except VrmolError as error:
-        outcome = error, None
-    except Exception as error:
-        outcome = VrmolError(f"{type(error).__name__}: {error}"), None
     with contextlib.suppress(OSError), outgoing:
-        pickle.dump(outcome, outgoing, 5)
+        for outcome in itertools.chain(_outcomes(function, argument), [None]):
+            pickle.dump(outcome, outgoing, 5)
+            outgoing.flush()
     os._exit(0)
+
+
+def _outcomes(function: str, argument: object) -> Iterator[tuple[VrmolError | None, object]]:
+    module, name = function.split(":")
+    try:
+        found = getattr(importlib.import_module(module), name)(argument)
+        for result in found if isinstance(found, GeneratorType) else [found]:
+            yield None, result
+    except VrmolError as error:
+        yield error, None
+    except Exception as error:
+        yield VrmolError(f"{type(error).__name__}: {error}"), None
 
 
 def _end_with_caller(incoming: IO[bytes]) -> None:

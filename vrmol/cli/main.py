@@ -22,6 +22,7 @@ SUBCOMMANDS = {
     "surface": "Compute a whole surface, as a mesh.",
     "info": "Say what was read from files.",
     "contacts": "List the interactions of a selection.",
+    "plot": "Plot a quantity over time or for each residue.",
     "config": "Print a profile's settings.",
     "report": "Sum up and plot a trace.",
     "tune": "Measure this machine, and write a profile for it.",

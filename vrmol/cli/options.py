@@ -76,6 +76,10 @@ _PICTURE_OPTIONS: tuple[Decorator, ...] = (
         help="Show the interactions of these atoms, with the residues that take part.",
     ),
     click.option("--interactions-with", metavar="SELECTION", help="Only those with these atoms."),
+    click.option("--fit", metavar="SELECTION", help="Fit each time step to the first on these."),
+    click.option(
+        "--smooth", type=int, metavar="N", help="Average N time steps on each side into each."
+    ),
     click.option("--opacity", type=float, help="Of the surface, from 0 to 1."),
     click.option("--hydrogens/--no-hydrogens", default=None, help="Show or hide hydrogens."),
     click.option("--water", is_flag=True, help="Show water."),
@@ -137,6 +141,8 @@ class Picture(MapChoices):
     site: str | None = None
     lens: str | None = None
     lens_radius: float | None = None
+    fit: str | None = None
+    smooth: int | None = None
 
     @property
     def profile(self) -> Path:
@@ -153,6 +159,8 @@ class Picture(MapChoices):
         """The settings that the options change."""
         values = {"stereo.mode": self.stereo, "lighting.mode": self.lighting}
         given: dict[str, Any] = {key: value for key, value in values.items() if value}
+        given |= {"playback.fit": True, "playback.fit_atoms": self.fit} if self.fit else {}
+        given |= given_values({"playback.smoothing": self.smooth})
         if self.size is not None:
             size = re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", self.size)
             if not size:

@@ -13,6 +13,7 @@ from vrmol.cli.main import STARTED_AT
 from vrmol.cli.options import Picture, given_values, picture_options
 from vrmol.cli.tour import FallbackTour
 from vrmol.commands.playback import SetPlayback
+from vrmol.commands.plots import plotting
 from vrmol.config.live import LiveSettings
 from vrmol.core.errors import InputError
 from vrmol.formats.images import check_png_path
@@ -40,6 +41,13 @@ _path = click.Path(path_type=Path)
     help="Scripted movement.",
 )
 @click.option("--play", is_flag=True, help="Play the trajectory or ensemble in a loop.")
+@click.option(
+    "--plot",
+    "plots",
+    multiple=True,
+    metavar="KIND[:SELECTION]",
+    help="Repeatable. Open the panel on a plot: rmsd, gyration, contacts, rmsf or plddt.",
+)
 @click.option("--imd", metavar="HOST:PORT", help="Join a live simulation of the first structure.")
 @click.option(
     "--recover",
@@ -56,6 +64,7 @@ def command(
     surface_hz: float | None,
     tour: str | None,
     play: bool,
+    plots: tuple[str, ...],
     imd: str | None,
     recover: bool,
     duration: float | None,
@@ -70,7 +79,8 @@ def command(
         options["files"] = [str(recovered), *options["files"]]
     picture = Picture(**options)
     rates = {"frame.fps": fps, "surface.hz": surface_hz}
-    overrides = as_overrides(picture.overrides() | given_values(rates))
+    on_plots = {"panel.open": True, "panel.page": "plots"} if plots else {}
+    overrides = as_overrides(on_plots | picture.overrides() | given_values(rates))
     if duration is not None and not duration >= 0:
         raise InputError(f"--duration takes a number of seconds from 0 up, not {duration:g}")
     if screenshot:
@@ -79,6 +89,8 @@ def command(
         _check_trace(trace)
     settings = LiveSettings(picture.profile, overrides)
     scene = SetPlayback(playing=True).apply(picture.scene()) if play else picture.scene()
+    for rule in plots:
+        scene = plotting(rule, picture.fit).apply(scene)
     if address and not (picture.files and scene.sources):
         raise InputError("--imd needs the simulation's structure, as in: conf.gro --imd HOST:PORT")
     run = RunOptions(display, tour, duration, screenshot, trace, STARTED_AT, address)

@@ -15,6 +15,7 @@ MOST_STRUCTURES = MOST_MAPS = MOST_NAMES = MOST_SHOWS = 1000
 MOST_FILES = 10_000  # A long simulation comes in many parts.
 MOST_PAINTS = 10_000
 MOST_MEASUREMENTS = 500
+MOST_PLOTS = 16
 MOST_EDITS = 2000
 MOST_VIEWS = 100
 LONGEST_LABEL = 200
@@ -59,6 +60,7 @@ def _counts(scene: Scene) -> Iterator[tuple[int, int, str]]:
     measurements = len(scene.measurements) + kinds["measurement"]
     yield measurements, MOST_MEASUREMENTS, "measurements and labels"
     yield len(scene.views), MOST_VIEWS, "stored views"
+    yield len(scene.plots) + kinds["plot"], MOST_PLOTS, "plots"
     for source in scene.sources:
         edits = len(source.edits) + kept["torsion edit", source.number]
         yield edits, MOST_EDITS, "edited torsions in one structure"

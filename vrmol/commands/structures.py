@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from vrmol.commands.base import Command
 from vrmol.commands.checks import check_rigid, find_source
 from vrmol.commands.looks import with_look
+from vrmol.config.settings import SMOOTHEST
 from vrmol.core.errors import InputError
 from vrmol.formats.compression import format_stem
 from vrmol.scene.names import unused_name
@@ -63,6 +64,7 @@ class Close(Command):
             with_look(scene, shows=look.shows and (shows or None), paints=paints),
             sources=tuple(source for source in scene.sources if source is not closed),
             measurements=tuple(kept),
+            plots=tuple(plot for plot in scene.plots if number not in plot.sources),
             interactions=interactions,
             **{name: None for name, each in selections.items() if source_of(each) == number},
         )
@@ -90,6 +92,8 @@ class SetSource(Command):
         source = replace(find_source(scene, self.source), **self.changes("source", "drag"))
         if min(source.molecule, source.pose or 0) < 0:
             raise InputError("molecules and poses count from 0")
+        if not 0 <= (source.smoothing or 0) <= SMOOTHEST:
+            raise InputError(f"smoothing is from 0 to {SMOOTHEST}, not {source.smoothing}")
         if source.transform is not None:
             check_rigid(source.transform, 4, "a structure's transform")
         return with_source(scene, source)

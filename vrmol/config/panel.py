@@ -16,6 +16,7 @@ PageName = Literal[
     "sequence",
     "tools",
     "play",
+    "plots",
     "maps",
     "save",
     "budgets",

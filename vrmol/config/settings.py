@@ -12,6 +12,8 @@ from vrmol.config.maps import MapSettings
 from vrmol.config.panel import PanelSettings
 from vrmol.config.simulation import SimulationSettings
 
+SMOOTHEST = 20  # Time steps on each side, all of which are held in memory.
+
 
 class FrameSettings(Section):
     """The budget of a frame, and the limits of each lever that the governor has."""
@@ -89,6 +91,13 @@ class PlaybackSettings(Section):
     interpolate: Annotated[bool, About("Move atoms smoothly between time steps.")] = True
     make_whole: Annotated[bool, About("Make molecules whole across the periodic box.")] = True
     fit: Annotated[bool, About("Fit every time step to the first.")] = False
+    fit_atoms: Annotated[
+        str, About("The selection that `fit` uses. With none, it uses the Cα and P atoms.")
+    ] = ""
+    smoothing: Annotated[
+        int,
+        About("Average so many time steps on each side into each; this also fits.", 0, SMOOTHEST),
+    ] = 0
     follow_secondary: Annotated[
         bool, About("Compute the secondary structure anew for every time step.")
     ] = False

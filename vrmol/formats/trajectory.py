@@ -32,6 +32,7 @@ _SUFFIXES = (".xtc", ".trr", ".dcd", ".nc", ".ncdf", ".netcdf", ".ncrst")
 _MDCRD_SUFFIXES = (".mdcrd", ".crdbox")
 _MDCRD_START = re.compile(rb"[^\n]*\n(?:[A-Z]{4,6} [^\n]*\n)?" + FULL_LINE + rb" *\n")
 _SAMPLE_BYTES = 1024
+_LATEST_PS = 1e18  # NetCDF fills a time that was never written with 10³⁷.
 
 
 def is_trajectory(path: Path) -> bool:
@@ -166,7 +167,8 @@ class _StreamedFrames:
                 raise DamagedError(f"an atom is past the limit of {MAX_COORDINATE:,.0f} Å")
             box = None if found.box is None else found.box.astype(np.float64)
             real = box is not None and abs(box).max() < MAX_COORDINATE and np.linalg.det(box) > 0
-        return TrajectoryFrame(coordinates, box if real else None)
+        timed = found.time_ps is not None and abs(found.time_ps) < _LATEST_PS
+        return TrajectoryFrame(coordinates, box if real else None, found.time_ps if timed else None)
 
     def close(self) -> None:
         self._resources.close()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrmol.chemistry.neighbours import is_usable_box
+from vrmol.core.arrays import Ints
 from vrmol.geometry.fit import fit_transform, transformed
 from vrmol.geometry.periodic import Unwrapper
 from vrmol.model.frames import Frames, TrajectoryFrame
@@ -15,7 +16,15 @@ class AlignedFrames:
     A time step depends only on itself and the first, so seeking and playing agree.
     """
 
-    def __init__(self, frames: Frames, structure: Structure, make_whole: bool, fit: bool) -> None:
+    def __init__(
+        self,
+        frames: Frames,
+        structure: Structure,
+        make_whole: bool,
+        fit: bool,
+        fit_atoms: Ints | None = None,
+    ) -> None:
+        """With no `fit_atoms`, the fit uses the trace atoms of the largest complex."""
         self._frames = frames
         self._unwrapper = self._reference = None
         first = frames.read(0)
@@ -28,6 +37,8 @@ class AlignedFrames:
             if len(self._fit_atoms) < 3:
                 solute = structure.solute()
                 self._fit_atoms = np.flatnonzero(solute if solute.any() else ~solute)
+            if fit_atoms is not None:
+                self._fit_atoms = fit_atoms
             self._reference = self._aligned(first).coordinates[self._fit_atoms]
 
     def __len__(self) -> int:
@@ -49,4 +60,4 @@ class AlignedFrames:
             transform = fit_transform(coordinates[self._fit_atoms], self._reference)
             coordinates = transformed(coordinates, transform)
             box = None if box is None else box @ transform[:3, :3].T
-        return TrajectoryFrame(coordinates, box)
+        return TrajectoryFrame(coordinates, box, frame.time_ps)

@@ -9,10 +9,11 @@ from vrmol.model.structure import Structure
 
 @dataclass(frozen=True)
 class TrajectoryFrame:
-    """The coordinates and the periodic box of one time step."""
+    """The coordinates, the periodic box and the time of one time step."""
 
     coordinates: Floats  # (N, 3) float32, in Å.
     box: Floats | None = None  # (3, 3): the periodic box's vectors as rows, in Å.
+    time_ps: float | None = None  # The simulated time, if the file gives it.
 
 
 class Frames(Protocol):

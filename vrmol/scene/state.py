@@ -9,6 +9,7 @@ from vrmol.scene.camera import Camera, Vector
 from vrmol.scene.interactions import ShownInteractions
 from vrmol.scene.maps import FIELD_SCHEMES, TINTING_SCHEMES, Maps, MapStyle
 from vrmol.scene.picks import Measurement, Selection, TorsionEdit
+from vrmol.scene.plots import Plot
 from vrmol.scene.representations import REPRESENTATION_TABLE
 from vrmol.scene.unresolved import Kept
 from vrmol.scene.value import Value
@@ -38,6 +39,8 @@ class Source(Value):
     # How its time steps were read when the scene was saved. None follows the `playback` settings.
     fit: bool | None = None
     make_whole: bool | None = None
+    fit_atoms: str | None = None
+    smoothing: int | None = None
     reading: int = 0  # A new value has its files read anew. It is not saved.
 
 
@@ -171,3 +174,4 @@ class Scene(Value):
     interactions: ShownInteractions = ShownInteractions()
     views: tuple[StoredView, ...] = ()
     kept: Kept = Kept()
+    plots: tuple[Plot, ...] = ()

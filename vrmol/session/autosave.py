@@ -14,6 +14,7 @@ from vrmol.scene.state import Playback, Scene
 from vrmol.scene.viewpoint import Viewpoint
 from vrmol.session import recovery_files
 from vrmol.session.matching import Readings
+from vrmol.session.reading_settings import without_reading_settings
 from vrmol.workers import events as e
 
 _INTERVAL_S = 2.0
@@ -21,7 +22,7 @@ _INTERVAL_S = 2.0
 
 def work_in(scene: Scene) -> Scene:
     """The part of a scene whose change is unsaved work. Looking and playing do not count."""
-    sources = tuple(replace(each, fit=None, make_whole=None, reading=0) for each in scene.sources)
+    sources = tuple(replace(each, reading=0) for each in without_reading_settings(scene)[0].sources)
     return replace(scene, sources=sources, playback=Playback(), viewpoint=Viewpoint())
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from vrmol.commands import requests
 from vrmol.commands.checks import find_source
+from vrmol.commands.plots import ExportPlot
 from vrmol.commands.requests import Action
 from vrmol.core.errors import InputError
 from vrmol.scene.file_names import chosen_path
@@ -13,7 +14,13 @@ from vrmol.scene.state import Scene
 from vrmol.session.scene_file import paths_in
 from vrmol.structures.catalogue import Catalogue
 
-_WRITERS = requests.Export, requests.Snapshot, requests.SavePicture, requests.SaveProfile
+_WRITERS = (
+    requests.Export,
+    ExportPlot,
+    requests.Snapshot,
+    requests.SavePicture,
+    requests.SaveProfile,
+)
 _DEFAULT_SUFFIXES = ".cif", ".pdb", ".csv", ".glb", ".png", ".toml"  # For a name that has none.
 
 

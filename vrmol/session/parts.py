@@ -19,6 +19,7 @@ from vrmol.scene.picks import (
     TorsionEdit,
     source_of,
 )
+from vrmol.scene.plots import Plot
 from vrmol.scene.state import Look, NamedSelection, Paint, Scene, Show, Source, StoredView
 from vrmol.scene.stored_views import owner_of
 from vrmol.scene.unresolved import ScenePart
@@ -35,6 +36,7 @@ def parts_of(scene: Scene) -> Iterator[ScenePart]:
         ("current map", 0): [maps.current],
         ("colouring map", 0): [maps.colouring],
         ("measurement", 0): scene.measurements,
+        ("plot", 0): scene.plots,
         ("named selection", 0): scene.named,
         ("selection", 0): [scene.selection],
         ("hydrogen bonds", 0): [scene.hydrogen_bonds],
@@ -115,6 +117,7 @@ def with_parts(scene: Scene, parts: Iterable[ScenePart], added: Iterable[ScenePa
             colouring=only("colouring map"),
         ),
         measurements=every("measurement"),
+        plots=every("plot"),
         named=every("named selection"),
         selection=only("selection"),
         hydrogen_bonds=only("hydrogen bonds"),
@@ -156,6 +159,8 @@ def structures_of(part: ScenePart) -> set[int]:
             numbers = [source]
         case Measurement(atoms):
             numbers = [atom.source for atom in atoms]
+        case Plot():
+            numbers = part.value.sources
         case ShownInteractions(selection, partners):
             numbers = source_of(selection), source_of(partners)
         case Matching() | Picked() | PickedBond():
@@ -185,6 +190,10 @@ def with_atoms(part: ScenePart, names: Mapping[int, str], renumber: Renumber) ->
                 return replace(value, index=index(source, old))
             case Measurement(atoms):
                 return replace(value, atoms=tuple(map(changed, atoms)))
+            case Plot(atoms=atoms):
+                own, fit, partners = map(changed, value.selections)
+                atoms = tuple(map(changed, atoms))
+                return replace(value, selection=own, fit=fit, partners=partners, atoms=atoms)
             case TorsionEdit(atoms):
                 return replace(value, atoms=tuple(index(part.owner, old) for old in atoms))
             case Picked(atom, level):
@@ -223,6 +232,6 @@ def describe(part: ScenePart) -> str:
             return part.value.kind + f' "{label}"' * bool(label)
         case Source(path=path) | MapSource(path=path) | str(path):
             return f"{part.kind} {PurePath(path).name}"
-        case Show(name) | Paint(name) | NamedSelection(name):
+        case Show(name) | Paint(name) | Plot(name) | NamedSelection(name):
             return f"{part.kind} {name}"
     return part.kind

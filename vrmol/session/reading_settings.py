@@ -4,12 +4,14 @@ A saved scene holds them for each structure, so that they apply wherever it open
 them over as its settings, where the user can change them.
 """
 
+from typing import Any
+
 from msgspec.structs import replace
 
 from vrmol.config.settings import PlaybackSettings
 from vrmol.scene.state import Scene
 
-_NAMES = "fit", "make_whole"
+_NAMES = "fit", "make_whole", "fit_atoms", "smoothing"
 
 
 def with_reading_settings(scene: Scene, settings: PlaybackSettings) -> Scene:
@@ -19,7 +21,7 @@ def with_reading_settings(scene: Scene, settings: PlaybackSettings) -> Scene:
     return replace(scene, sources=tuple(replace(each, **own) for each in scene.sources))
 
 
-def without_reading_settings(scene: Scene) -> tuple[Scene, dict[str, bool]]:
+def without_reading_settings(scene: Scene) -> tuple[Scene, dict[str, Any]]:
     """The scene without them, and their values by the settings' keys."""
     values = {
         f"playback.{name}": value
@@ -27,5 +29,5 @@ def without_reading_settings(scene: Scene) -> tuple[Scene, dict[str, bool]]:
         for name in _NAMES
         if (value := getattr(source, name)) is not None
     }
-    sources = tuple(replace(each, fit=None, make_whole=None) for each in scene.sources)
+    sources = tuple(replace(each, **dict.fromkeys(_NAMES)) for each in scene.sources)
     return replace(scene, sources=sources), values

@@ -11,6 +11,7 @@ from vrmol.commands.interactions import SetInteractionKinds, ShowInteractions
 from vrmol.commands.limits import MOST_BYTES, check_counts, encoded_size
 from vrmol.commands.looks import Colour, SetLook, SetShows, SetStyle
 from vrmol.commands.playback import SetPlayback
+from vrmol.commands.plots import checked_plot
 from vrmol.commands.records import check_record
 from vrmol.commands.stored_views import check_view_name
 from vrmol.commands.structures import SetSource
@@ -59,6 +60,8 @@ def check_scene(scene: Scene) -> None:
     bare = Scene(tuple(sources.values()), style=scene.style, playback=scene.playback)
     for command in _commands_of(scene):
         command.apply(bare)
+    for plot in scene.plots:
+        checked_plot(bare, plot)
     shown = scene.interactions
     chosen = scene.selection, scene.hydrogen_bonds, scene.viewpoint.lens.site
     for selection in (*chosen, shown.selection, shown.partners):

@@ -14,6 +14,7 @@ from vrmol.bus.messages import Event
 from vrmol.bus.shared import SupersededError
 from vrmol.commands import requests
 from vrmol.commands.base import Command, Declared, Result
+from vrmol.commands.plots import ExportPlot
 from vrmol.commands.requests import Action
 from vrmol.config.live import LiveSettings
 from vrmol.core.errors import GraphicsError, InputError, VrmolError
@@ -25,6 +26,7 @@ from vrmol.session.opener import Opener, read_anew
 from vrmol.session.overwriting import check_not_open
 from vrmol.session.pending_actions import PendingActions
 from vrmol.session.picture_saver import PictureSaver
+from vrmol.session.plot_filler import PlotFiller
 from vrmol.session.reading_settings import without_reading_settings
 from vrmol.session.saving import Saver
 from vrmol.session.screenshot_saver import ScreenshotSaver
@@ -82,6 +84,7 @@ class Session:
         self._opener = Opener(self.hub, self._saver)
         self.history = History(scene, self._saver.readings.check_change)
         self._deferred: list[tuple[Action, int | None]] = []
+        self._plots = PlotFiller(self.hub)
         self._pictures = PictureSaver(self.hub)
         self._screenshots = ScreenshotSaver(self.hub, self._saver)
         self._close_by = math.inf
@@ -114,6 +117,7 @@ class Session:
             self.ending = True
             self._leave_simulation()
             self._pictures.close(self._say)
+            self._plots.close(self._say)
             try:
                 self._close_saver(crashed)  # It needs the structures in shared memory.
             finally:
@@ -154,6 +158,8 @@ class Session:
                     self._tell("The edited settings are in use.")
             except InputError as error:
                 self._tell(f"{error}. The last good settings stay.")
+        if self.shown_at and self.history.is_built:
+            self._plots.follow(self.history.scene, self.live.settings.playback)
         self._write_trace(TraceWriter.flush, self._tell)
 
     def _write_trace(
@@ -299,6 +305,10 @@ class Session:
             case requests.SavePicture():
                 scene, in_room = self.history.accepted, self._display == "headset"
                 self._pictures.save(action, scene, self.live.settings, in_room, action_id)
+            case ExportPlot():
+                self._plots.export(
+                    action, self.history.scene, self.live.settings.playback, action_id
+                )
             case requests.SaveScene(path):
                 self._saver.save_scene(path, self.history.scene, action_id)
             case requests.SaveProfile(path):

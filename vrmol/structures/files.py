@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
+from msgspec import structs
+
 from vrmol.chemistry.outline import outline
 from vrmol.chemistry.table import AtomTable
 from vrmol.config.settings import PlaybackSettings
@@ -20,9 +22,11 @@ from vrmol.formats.structures.reader import read_library
 from vrmol.model.copies import Copies, assembly_copies, single_copy
 from vrmol.model.frames import Frames, HeldFrames, Molecule, TrajectoryFrame
 from vrmol.model.library import Library
+from vrmol.model.read_ahead import ReadAheadFrames
 from vrmol.model.structure import Structure
 from vrmol.scene.state import Source
 from vrmol.structures.catalogue import CatalogueEntry
+from vrmol.structures.fitting import fitted
 from vrmol.structures.opened import OpenStructure, OpenStructures
 from vrmol.structures.torsions import Torsions
 from vrmol.structures.watched import Stamp, WatchedFrames, stamps_of
@@ -63,6 +67,13 @@ class _FileKey(NamedTuple):
     fit: bool
     molecule: int
     reading: int
+    fit_atoms: str
+    smoothing: int
+
+    @property
+    def files(self) -> tuple[object, ...]:
+        """What is read, whatever is then done to its time steps."""
+        return self.number, self.paths, self.molecule, self.reading
 
 
 class StructureFiles:
@@ -114,14 +125,15 @@ class StructureFiles:
                 Molecule(structure, frames, entry.poses), stamps, entry.library
             )
 
-    def borrow(self, contents: OpenStructures, settings: PlaybackSettings) -> None:
-        """Shares the structures of a library on another thread, but not its open files."""
-        for member in contents.members:
-            source, frames = member.source, member.frames
-            key = _key(source, settings)
+    def unsmoothed(self, contents: OpenStructures, settings: PlaybackSettings) -> OpenStructures:
+        """Another thread's structures, with files of their own, and as they were simulated."""
+        sources = tuple(for_analysis(member.source, settings) for member in contents.members)
+        for member, source in zip(contents.members, sources, strict=True):
+            key, frames = _key(source, settings), member.frames
             if not isinstance(frames, HeldFrames):
                 frames = _opened_later(key, member.stamps, len(frames))
             self._open[key] = _OpenFile(Molecule(member.structure, frames), member.stamps)
+        return self.contents(sources, settings)
 
     def keep_only(self, contents: OpenStructures) -> None:
         """Closes the files that `contents` does not use."""
@@ -148,7 +160,7 @@ class StructureFiles:
     def _reopen(self, key: _FileKey) -> _OpenFile | None:
         """A structure that is open with other settings. If its files have changed, it stays."""
         for other, opened in self._open.items():
-            if other._replace(make_whole=key.make_whole, fit=key.fit) == key:
+            if other.files == key.files:
                 try:
                     return _open_unchanged(key, opened.stamps)
                 except InputError as error:
@@ -157,25 +169,43 @@ class StructureFiles:
         return None
 
 
+def for_analysis(source: Source, settings: PlaybackSettings) -> Source:
+    """A source that is read as the settings say, but for smoothing, which is only for the eye."""
+    key = _key(source, settings)
+    return structs.replace(
+        source, make_whole=key.make_whole, fit=key.fit, fit_atoms=key.fit_atoms, smoothing=0
+    )
+
+
 def _key(source: Source, settings: PlaybackSettings) -> _FileKey:
     paths = source.path, *source.trajectories
     make_whole = settings.make_whole if source.make_whole is None else source.make_whole
     fit = settings.fit if source.fit is None else source.fit
-    return _FileKey(source.number, paths, make_whole, fit, source.molecule, source.reading)
+    smoothing = settings.smoothing if source.smoothing is None else source.smoothing
+    fit = fit or smoothing > 0  # The average of a tumbling molecule would be shrunken.
+    atoms = (settings.fit_atoms if source.fit_atoms is None else source.fit_atoms).strip() * fit
+    return _FileKey(
+        source.number, paths, make_whole, fit, source.molecule, source.reading, atoms, smoothing
+    )
 
 
 def _open(key: _FileKey, on_read: Callable[[AtomTable], None] | None = None) -> _OpenFile:
     if held := IN_MEMORY.get(key.paths[0]):  # Each reader needs its own place in a trajectory.
-        return _OpenFile(Molecule(held.structure, copy.deepcopy(held.frames)))
+        own = Molecule(held.structure, copy.deepcopy(held.frames))
+        own = fitted(own, key.fit, key.fit_atoms, key.smoothing)
+        if key.fit and len(own.frames) > 1:
+            own = replace(own, frames=ReadAheadFrames(own.frames))
+        return _OpenFile(own)
     path, *trajectories = map(Path, key.paths)
     molecule = open_molecule(
         path,
         trajectories,
         molecule=key.molecule,
         make_whole=key.make_whole,
-        fit=key.fit,
+        fit=key.fit and not key.fit_atoms,
         on_read=on_read,
     )
+    molecule = fitted(molecule, bool(key.fit_atoms), key.fit_atoms, key.smoothing)
     stamps, frames = stamps_of(key.paths), molecule.frames
     if not isinstance(frames, HeldFrames):
         frames = WatchedFrames(_of_frames(stamps), len(frames), frames)

@@ -16,6 +16,7 @@ from vrmol.ui.pages.maps import MapsPage
 from vrmol.ui.pages.measuring import draw_tools
 from vrmol.ui.pages.opening import OpenPage
 from vrmol.ui.pages.playing import draw_play
+from vrmol.ui.pages.plots import PlotsPage
 from vrmol.ui.pages.poses import PosesPage
 from vrmol.ui.pages.saving import SavePage
 from vrmol.ui.pages.scene import draw_scene
@@ -53,6 +54,7 @@ class PanelLayout:
             "sequence": SequencePage().draw,
             "tools": lambda widgets, panel_state: draw_tools(widgets, panel_state, tools),
             "play": lambda widgets, panel_state: draw_play(widgets, panel_state, tools),
+            "plots": PlotsPage(saving).draw,
             "maps": MapsPage().draw,
             "save": saving.draw,
             "budgets": lambda widgets, panel_state: draw_budgets(widgets, panel_state, saving),

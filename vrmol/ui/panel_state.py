@@ -7,6 +7,8 @@ from typing import Any
 from vrmol.display.display import Status
 from vrmol.drawing.annotations.values import Annotations
 from vrmol.drawing.maps.parts import MapSummary
+from vrmol.drawing.plots import PlotSummary
+from vrmol.scene.plots import Plot
 from vrmol.scene.state import Scene
 from vrmol.structures.catalogue import Catalogue, CatalogueEntry
 
@@ -22,6 +24,8 @@ class PanelState:
     recoverable: str | None = None  # Describes unsaved work that a crash left.
     scene_file: str | None = None  # Where the scene came from, or was last saved.
     records: Sequence[Mapping[str, Any]] = ()  # Of the latest frames, as the trace has them.
+    time_ps: float | None = None  # Of the time step, if the files give it.
+    plots: Mapping[Plot, PlotSummary] = field(default_factory=dict)  # Those that have begun.
 
     @property
     def scene(self) -> Scene:

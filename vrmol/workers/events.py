@@ -217,6 +217,7 @@ class TimeStep(PaneState):
     catalogue: Shared[Catalogue] | None = None  # Changes when the open structures do.
     revision: int = 0  # Of the scene that it was built for.
     lens: ShownLens = field(default_factory=ShownLens)
+    time_ps: float | None = None  # The simulated time, if the files give it.
 
 
 # From the renderer.

@@ -103,7 +103,7 @@ class ReorderedFrames:
     def read(self, time_step: int) -> TrajectoryFrame:
         """The time step's coordinates, in the new order."""
         frame = self.frames.read(time_step)
-        return TrajectoryFrame(frame.coordinates[self.order], frame.box)
+        return TrajectoryFrame(frame.coordinates[self.order], frame.box, frame.time_ps)
 
     def close(self) -> None:
         """Closes the file's own frames."""

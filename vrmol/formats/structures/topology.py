@@ -126,12 +126,18 @@ class UniverseFrames:
         with _SEEKING, naming("the universe", f"frame {time_step + 1}: "):
             current = self._trajectory.frame
             if time_step == current:  # Keeps what the user has done to this frame in memory.
-                return TrajectoryFrame(checked(self._atoms.positions), _box(self._atoms))
+                return self._present()
             try:
                 self._trajectory[time_step]
-                return TrajectoryFrame(checked(self._atoms.positions), _box(self._atoms))
+                return self._present()
             finally:
                 self._trajectory[current]
+
+    def _present(self) -> TrajectoryFrame:
+        """Where a file has no time, MDAnalysis would make one up from a step of 1 ps."""
+        step = self._trajectory.ts
+        time_ps = float(step.time) if "time" in step.data else None
+        return TrajectoryFrame(checked(self._atoms.positions), _box(self._atoms), time_ps)
 
     def close(self) -> None:
         """Does nothing, since the universe belongs to the user."""

@@ -10,8 +10,10 @@ from vrmol.formats.trajectories.reader import DamagedError, TrajectoryReader
 from vrmol.model.frames import TrajectoryFrame
 
 # Positions among the header's twenty integers.
+_FIRST_STEP, _STEPS_APART, _STEP_LENGTH = 1, 2, 9
 _FIXED_ATOMS, _HAS_CELL, _HAS_FOURTH_AXIS, _CHARMM_VERSION = 8, 10, 11, 19
 _LAST_WITHOUT_MATRIX = 25  # NAMD, VMD, OpenMM and LAMMPS all claim to be CHARMM 24.
+_PS_PER_AKMA = 0.04888821  # CHARMM's unit of time.
 _COMMON_ANGLES = (60, 90, 109.4712, 120)
 
 
@@ -27,7 +29,7 @@ class Dcd(TrajectoryReader):
         header = self.record("i4", 21)[1:]
         self.has_cell = bool(header[_CHARMM_VERSION] and header[_HAS_CELL])
         self.axes = 4 if header[_CHARMM_VERSION] and header[_HAS_FOURTH_AXIS] == 1 else 3
-        self.record("u1", None)  # The title.
+        self.clock = _clock(header, self.record("u1", None).tobytes(), self.order)
         self.atom_count = int(self.record("i4", 1)[0])
         self.free_count = self.atom_count - int(header[_FIXED_ATOMS])
         if not 0 < self.free_count <= self.atom_count:
@@ -74,11 +76,26 @@ class Dcd(TrajectoryReader):
         box = _box(self.record("f8", 6), self.has_matrix) if self.has_cell else None
         count = self.free_count if frame else self.atom_count
         moving = np.stack([self.record("f4", count) for _ in range(3)], axis=1)
+        time_ps = self.clock[0] + frame * self.clock[1] if self.clock else None
         if count == self.atom_count:
-            return TrajectoryFrame(moving, box)
+            return TrajectoryFrame(moving, box, time_ps)
         coordinates = self.read(0).coordinates  # Only the first frame holds the fixed atoms.
         coordinates[self.free_atoms] = moving
-        return TrajectoryFrame(coordinates, box)
+        return TrajectoryFrame(coordinates, box, time_ps)
+
+
+def _clock(header: Floats, title: bytes, order: str) -> tuple[float, float] | None:
+    """The first frame's time and the time between frames, in ps, if the header can be believed.
+
+    Converters such as VMD and MDTraj write a step of 1 whatever it was, and LAMMPS writes it in
+    units that it does not name.
+    """
+    kind = "f4" if header[_CHARMM_VERSION] else "f8"  # X-PLOR's takes two places.
+    step = float(np.frombuffer(header.tobytes(), order + kind, 1, 4 * _STEP_LENGTH)[0])
+    first, apart = int(header[_FIRST_STEP]), int(header[_STEPS_APART])
+    if not 0 < step < np.inf or step == 1 or apart < 1 or first < 0 or b"LAMMPS" in title:
+        return None
+    return first * step * _PS_PER_AKMA, apart * step * _PS_PER_AKMA
 
 
 def _box(cell: Floats, is_matrix: bool) -> Floats | None:

@@ -55,6 +55,9 @@ class NetCdf(TrajectoryReader):
             self.cut_short = present < promised
         else:
             self.frame_count = 1
+        self.has_time = b"time" in self.variables and self.variables[b"time"].shape == ()
+        if self.has_time and self.frame_count > 1:  # Converters write 0 in every frame.
+            self.has_time = bool(self.field(b"time", 0) != self.field(b"time", 1))
 
     def items(self) -> range:
         """Reads the start of a list in the header, and counts its items."""
@@ -102,8 +105,9 @@ class NetCdf(TrajectoryReader):
         return self.numbers(variable.dtype, math.prod(variable.shape)) * variable.scale
 
     def read(self, frame: int) -> TrajectoryFrame:
-        """Reads a frame's coordinates, and its cell if the file has one."""
+        """Reads a frame's coordinates, and its cell and time if the file has them."""
         box, cell = None, (b"cell_lengths", b"cell_angles")
         if all(name in self.variables and self.variables[name].shape == (3,) for name in cell):
             box = cell_vectors(*(self.field(name, frame) for name in cell))
-        return TrajectoryFrame(self.field(b"coordinates", frame).reshape(-1, 3), box)
+        time_ps = float(self.field(b"time", frame)[0]) if self.has_time else None
+        return TrajectoryFrame(self.field(b"coordinates", frame).reshape(-1, 3), box, time_ps)

@@ -14,7 +14,7 @@ from vrmol.model.frames import TrajectoryFrame
 XTC_MAGIC, TRR_MAGIC = 1995, 1993
 _ANGSTROM_PER_NM = 10
 _MOST_UNCOMPRESSED_ATOMS = 9
-_XTC_BOX_AT = 16
+_XTC_TIME_AT = 12  # The box follows.
 
 
 class _Indexed(TrajectoryReader):
@@ -54,6 +54,7 @@ class _TrrHeader(NamedTuple):
     has_box: bool
     coordinates_at: int | None  # A frame may hold only velocities or forces.
     end: int
+    time_ps: float
 
 
 class Trr(_Indexed):
@@ -70,10 +71,10 @@ class Trr(_Indexed):
         width = box // 9 or max(places, velocities, forces) // (3 * atoms)
         if width not in (4, 8) or places not in (0, 3 * atoms * width):
             raise DamagedError("a frame's header is wrong")
-        self.take(2 * width)  # The time and lambda.
+        time_ps, _lambda = self.numbers(f">f{width}", 2).tolist()
         start = self.file.tell() + box + virial + pressure
         end = start + places + velocities + forces
-        return _TrrHeader(f">f{width}", box > 0, start if places else None, end)
+        return _TrrHeader(f">f{width}", box > 0, start if places else None, end, time_ps)
 
     def measure(self) -> tuple[int, bool]:
         """Where the frame ends, and whether it has coordinates."""
@@ -81,14 +82,15 @@ class Trr(_Indexed):
         return header.end, header.coordinates_at is not None
 
     def read(self, frame: int) -> TrajectoryFrame:
-        """Reads a frame's box and coordinates."""
+        """Reads a frame's time, box and coordinates."""
         self.file.seek(self.offsets[frame])
         header = self.header()
         if header.coordinates_at is None:
             raise DamagedError("it has changed since it was opened")
         box = _in_angstrom(self.numbers(header.dtype, 9)) if header.has_box else None
         self.file.seek(header.coordinates_at)
-        return TrajectoryFrame(_in_angstrom(self.numbers(header.dtype, 3 * self.atom_count)), box)
+        places = _in_angstrom(self.numbers(header.dtype, 3 * self.atom_count))
+        return TrajectoryFrame(places, box, header.time_ps)
 
 
 class Xtc(_Indexed):
@@ -108,15 +110,17 @@ class Xtc(_Indexed):
         return self.file.tell() + body + -body % 4, True
 
     def read(self, frame: int) -> TrajectoryFrame:
-        """Reads a frame's box, and decompresses its coordinates."""
+        """Reads a frame's time and box, and decompresses its coordinates."""
         start = self.file.seek(self.offsets[frame])
         if self.measure()[0] > self.file.seek(0, 2):
             raise DamagedError("it ends too early")
-        self.file.seek(start + _XTC_BOX_AT)
+        self.file.seek(start + _XTC_TIME_AT)
+        (time_ps,) = self.unpack(">f")
         box = _in_angstrom(self.numbers(">f4", 9))
         self.take(4)  # The number of atoms, again.
         if self.atom_count <= _MOST_UNCOMPRESSED_ATOMS:
-            return TrajectoryFrame(_in_angstrom(self.numbers(">f4", 3 * self.atom_count)), box)
+            places = _in_angstrom(self.numbers(">f4", 3 * self.atom_count))
+            return TrajectoryFrame(places, box, time_ps)
         steps_per_nm, *corners = self.unpack(">f6i")
         places = DECODER.decode(Path(self.file.name), start, self.atom_count)
         # Damage that the decompressor survives tends to throw atoms out of the stated bounds.
@@ -124,7 +128,7 @@ class Xtc(_Indexed):
         slack = 1 + 1e-6 * max(map(abs, corners))
         if low < min(corners) - slack or high > max(corners) + slack:
             raise DamagedError("its coordinates are outside the bounds in its header")
-        return TrajectoryFrame(places, box)
+        return TrajectoryFrame(places, box, time_ps)
 
     def close(self) -> None:
         """Lets the decoder end, if no other file needs it."""

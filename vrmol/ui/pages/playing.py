@@ -3,9 +3,13 @@
 import math
 
 from vrmol.commands.playback import Seek, SetPlayback
-from vrmol.commands.requests import PauseSimulation
+from vrmol.commands.requests import ChangeSettings, PauseSimulation
+from vrmol.core.times import time_text
 from vrmol.drawing.annotations.values import SimulationStatus
+from vrmol.scene.picks import Selection
+from vrmol.scene.widening import as_matching
 from vrmol.ui.pages.settings import draw_section
+from vrmol.ui.pages.targets import selection_prompt
 from vrmol.ui.panel_state import PanelState
 from vrmol.ui.theme import TEXT
 from vrmol.ui.tools import Tools
@@ -21,6 +25,7 @@ def draw_play(widgets: Widgets, panel_state: PanelState, tools: Tools) -> None:
         draw_section(widgets, panel_state, "simulation")
     elif panel_state.status.time_steps > 1:
         _transport(widgets, panel_state)
+        _fit(widgets, panel_state)
         draw_section(widgets, panel_state, "playback")
     else:
         widgets.note("There is only one time step. Open a trajectory or an ensemble to play it.")
@@ -40,7 +45,7 @@ def _transport(widgets: Widgets, panel_state: PanelState) -> None:
     def set_speed(speed: float) -> None:
         widgets.ask(SetPlayback(speed=math.copysign(speed, playback.speed)))
 
-    widgets.heading(f"Time step {step + 1:,} of {steps:,}")
+    widgets.heading(present_step(panel_state))
     widgets.actions(
         {
             "First": lambda: stop_at(0),
@@ -60,6 +65,38 @@ def _transport(widgets: Widgets, panel_state: PanelState) -> None:
         },
         on=["Loop"] * playback.loop + ["Backwards"] * (playback.speed < 0),
     )
+
+
+def present_step(panel_state: PanelState) -> str:
+    """Such as `Time step 3 of 98, at 2.5 ns`."""
+    status, time_ps = panel_state.status, panel_state.time_ps
+    at = "" if time_ps is None else f", at {time_text(time_ps)}"
+    return f"Time step {status.time_step + 1:,} of {status.time_steps:,}{at}"
+
+
+def _fit(widgets: Widgets, panel_state: PanelState) -> None:
+    """Chooses the atoms that are held still while the rest move."""
+    scene, settings = panel_state.scene, panel_state.status.settings.playback
+    atoms, fits = settings.fit_atoms, settings.fit or settings.smoothing > 0
+
+    def fit_on(selection: Selection | None) -> None:
+        text = as_matching(selection).text if selection else ""
+        widgets.ask(ChangeSettings({"playback.fit": True, "playback.fit_atoms": text}))
+
+    widgets.heading("Fit to the first time step on" + f": {atoms}" * bool(fits and atoms))
+    with widgets.scope("fit on"):
+        widgets.actions(
+            {
+                "Nothing": lambda: widgets.ask(
+                    ChangeSettings({"playback.fit": False, "playback.smoothing": 0})
+                ),
+                "Cα and P": lambda: fit_on(None),
+                "Selection": lambda: fit_on(scene.selection),
+                "Other…": lambda: widgets.open(selection_prompt(scene, fit_on, atoms)),
+            },
+            on=["Nothing" if not fits else "Other…" if atoms else "Cα and P"],
+            off=["Selection"] * (not scene.selection),
+        )
     widgets.heading("Settings")
 
 

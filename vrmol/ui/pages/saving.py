@@ -35,7 +35,7 @@ _SAVED: dict[str, tuple[str, Callable[[str], Action]]] = {
         for form in ("glb", "ply", "obj", "stl")
     },
 }
-_SUFFIXES = {suffix for suffix, _ in _SAVED.values()} | {".ent", ".mmcif", ".gz", ".xz"}
+_SUFFIXES = {suffix for suffix, _ in _SAVED.values()} | {".svg", ".ent", ".mmcif", ".gz", ".xz"}
 
 
 def _with_suffix(name: str, suffix: str) -> str:
@@ -89,6 +89,17 @@ class SavePage:
         """Asks for a file's name. Suggests a new name, so that one more press saves. A scene keeps
         its last name."""
         suffix, request = _SAVED.get(what) or (".png", self._picture_request(panel_state))
+        self.offer_file(widgets, panel_state, what, suffix, request)
+
+    def offer_file(
+        self,
+        widgets: Widgets,
+        panel_state: PanelState,
+        what: str,
+        suffix: str,
+        request: Callable[[str], Action],
+    ) -> None:
+        """`offer` for a file that another page makes the request for."""
         sources = () if what == "Profile" else panel_state.scene.sources
         self._follow(panel_state.scene_file)
         kept = panel_state.scene_file if what == "Scene" else None

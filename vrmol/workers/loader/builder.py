@@ -203,6 +203,7 @@ class SceneBuilder:
             values["palette"] = prepared.palette
         if old is None or positions is not old.positions:
             values["positions"] = positions
+            fields["time_ps"] = None if placed else contents.time_ps(step)
         fields |= {name: self._link.share(value) for name, value in values.items()}
         scene, settings, annotator = prepared.scene, prepared.settings, prepared.annotator
         timeless = scene, settings, built, prepared.palette, annotator, places, prepared.caches

@@ -160,8 +160,7 @@ def _export(link: Link, request: requests.Export, built: BuiltScene, action_id: 
     elif isinstance(request, requests.ExportMeasurements):
         path = chosen_path(request.path, ".csv", scene.sources)
         with closing(StructureFiles()) as library:  # The loader goes on reading from its own.
-            library.borrow(built.contents, built.settings.playback)
-            contents = library.contents(scene.sources, built.settings.playback)
+            contents = library.unsmoothed(built.contents, built.settings.playback)
             exports.write_measurements(path, contents, scene, built.placed)
     else:
         path, settings = chosen_path(request.path, ".glb", scene.sources), built.settings.surface

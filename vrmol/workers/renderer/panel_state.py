@@ -11,6 +11,7 @@ from vrmol.structures.catalogue import Catalogue
 from vrmol.ui.panel_state import PanelState
 from vrmol.workers.events import Recoverable, SceneFile, TimeStep
 from vrmol.workers.map_events import NewMaps
+from vrmol.workers.plot_events import PlotsFilled
 
 
 class PanelStateSource:
@@ -35,4 +36,14 @@ class PanelStateSource:
         recoverable = crash.description if crash else None
         saved = self._link.latest(SceneFile)
         scene_file = saved.path if saved else None
-        return PanelState(status, self._catalogue, annotations, summaries, recoverable, scene_file)
+        filled = self._link.latest(PlotsFilled)
+        return PanelState(
+            status,
+            self._catalogue,
+            annotations,
+            summaries,
+            recoverable,
+            scene_file,
+            time_ps=step.time_ps if step else None,
+            plots=filled.summaries if filled else {},
+        )
