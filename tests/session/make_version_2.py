@@ -9,13 +9,13 @@ from msgspec.structs import replace
 from tests.formats.compounds import compound, sdf
 from tests.session.models import scene_of
 from vrmol.commands.interactions import SetInteractionKinds, ShowInteractions
-from vrmol.commands.looks import SetShows, SetStyle
+from vrmol.commands.looks import ColourAtoms, SetShows, SetStyle
 from vrmol.commands.maps import OpenMap, SetMapColumns, SetMapStyle
 from vrmol.commands.measuring import Measure, NameSelection
 from vrmol.commands.plots import AddPlot, StopPlot
 from vrmol.commands.records import OverlayRecord, ShowRecord
 from vrmol.commands.stored_views import StoreView
-from vrmol.commands.structures import Open
+from vrmol.commands.structures import CopyStructure, KeepAtoms, Open
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.model.interaction_kinds import KINDS
 from vrmol.scene.camera import Camera
@@ -53,6 +53,9 @@ def main():
             AddPlot("contacts", Picked(AtomRef(0, 30), "residue"), partners=Matching("drug")),
             *(AddPlot("distance"), StopPlot(0), StopPlot(1), StopPlot(2)),
             *(SetStyle(background="white"), SetMapStyle(form="mesh"), SetCamera(Camera(radius=9))),
+            *(CopyStructure(0, "part"), KeepAtoms(3, "resn 478"), ColourAtoms(3, bytes(105))),
+            Measure((AtomRef(0, 1), AtomRef(0, 9)), "", "bonds", visible=False, with_text=False),
+            SetStyle(field_of_view=20.0, picture_size=(640, 480)),
             *(StoreView("overview"), StoreView("pocket")),
         )
         first = replace(

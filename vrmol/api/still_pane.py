@@ -97,8 +97,15 @@ class StillPane:
 
     def views(self, camera: Camera) -> tuple[list[View], Floats]:
         """Each eye's view of the whole picture, and `model_to_world`."""
-        orthographic, bounds = self._scene.style.orthographic, self.maps.around(self.drawing)[0]
-        return screen_views(self._settings, self._screen.size, orthographic, camera, bounds)
+        style, bounds = self._scene.style, self.maps.around(self.drawing)[0]
+        return screen_views(
+            self._settings,
+            self._screen.size,
+            style.orthographic,
+            camera,
+            bounds,
+            style.field_of_view,
+        )
 
     def draw(self, camera: Camera, transparent: bool, focus: Floats | None) -> Array:
         """(height, width, 3) sRGB bytes with the top row first, or 4 with straight alpha.

@@ -13,6 +13,7 @@ from vrmol.commands.limits import MOST_PAINTS
 from vrmol.core.errors import InputError
 from vrmol.scene.camera import Vector
 from vrmol.scene.colours import parse_colour
+from vrmol.scene.listed_colours import LISTED, pack_colours
 from vrmol.scene.maps import MAP_REPRESENTATIONS
 from vrmol.scene.names import resolve
 from vrmol.scene.presets import PRESET_LOOKS
@@ -100,6 +101,21 @@ class Colour(Command):
         return with_look(scene, paints=(*kept, Paint(self.scheme, selection, self.source)))
 
 
+class ColourAtoms(Command):
+    """Gives each atom of a structure a colour of its own, in place of the structure's rules."""
+
+    source: Annotated[int, "The structure's number."]
+    colours: Annotated[bytes, "Red, green and blue for each atom in turn."]
+
+    def apply(self, scene: Scene) -> Scene:
+        find_source(scene, self.source)
+        if not self.colours or len(self.colours) % 3:
+            raise InputError(f"each atom takes 3 bytes, and {len(self.colours):,} are given")
+        kept = (paint for paint in scene.look.paints if paint.source != self.source)
+        paint = Paint(LISTED, "all", self.source, pack_colours(self.colours))
+        return with_look(scene, paints=(*kept, paint))
+
+
 class ClearColours(Command):
     """Brings back the default colours."""
 
@@ -142,6 +158,12 @@ class SetStyle(Command):
         tuple[float, float] | UnsetType | None, "Front and back, in Å behind the centre."
     ] = UNSET
     light: Annotated[Vector | UnsetType, "The direction towards the light."] = UNSET
+    field_of_view: Annotated[
+        float | UnsetType | None, "Degrees from top to bottom. None is the screen's true angle."
+    ] = UNSET
+    picture_size: Annotated[
+        tuple[int, int] | UnsetType | None, "Width and height, for `vrmol render` with no size."
+    ] = UNSET
 
     def gesture(self) -> Hashable:
         return SetStyle, *self.changes()
@@ -153,4 +175,8 @@ class SetStyle(Command):
             raise InputError(f"a slab's front must be before its back, not {style.slab}")
         if not 0 < math.hypot(*style.light) < math.inf:
             raise InputError(f"the light needs a direction, not {style.light}")
+        if style.field_of_view is not None and not 1 <= style.field_of_view <= 120:
+            raise InputError(f"a field of view is 1 to 120 degrees, not {style.field_of_view}")
+        if not all(16 <= side <= 16384 for side in style.picture_size or ()):
+            raise InputError(f"a picture's sides have 16 to 16384 pixels, not {style.picture_size}")
         return replace(scene, style=style)

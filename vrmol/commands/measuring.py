@@ -64,18 +64,21 @@ class Measure(Command):
 
     atoms: Annotated[tuple[AtomRef, ...], "One to four."]
     label: Annotated[str, "Stands before the value."] = ""
+    group: Annotated[str, "Names it, with others, in the console."] = ""
+    visible: Annotated[bool, "False keeps it without drawing it."] = True
+    with_text: Annotated[bool, "False draws only its dashes."] = True
 
     def apply(self, scene: Scene) -> Scene:
         if len(self.atoms) not in MEASUREMENT_KINDS:
             raise InputError(f"a measurement takes 1 to 4 atoms, not {len(self.atoms)}")
         if len(set(self.atoms)) < len(self.atoms):
             raise InputError("a measurement needs different atoms")
-        if len(self.label) > LONGEST_LABEL:
+        if max(len(self.label), len(self.group)) > LONGEST_LABEL:
             raise InputError(f"a label has at most {LONGEST_LABEL} characters")
         for atom in self.atoms:
             check_atom(scene, atom)
         by_atoms = {each.atoms: each for each in scene.measurements}
-        by_atoms[self.atoms] = Measurement(self.atoms, self.label)
+        by_atoms[self.atoms] = Measurement(**self.changes())
         if len(by_atoms) > MOST_MEASUREMENTS:
             raise InputError(f"a scene holds at most {MOST_MEASUREMENTS} measurements and labels")
         return replace(scene, measurements=tuple(by_atoms.values()))

@@ -9,15 +9,19 @@ from msgspec.structs import replace
 
 from vrmol.commands.base import Command
 from vrmol.commands.checks import check_rigid, find_source
+from vrmol.commands.limits import LONGEST_LABEL
 from vrmol.commands.looks import with_look
 from vrmol.config.settings import SMOOTHEST
 from vrmol.core.errors import InputError
 from vrmol.formats.compression import format_stem
-from vrmol.scene.names import unused_name
+from vrmol.scene.names import name_of, unused_name
 from vrmol.scene.panes import in_every_pane
 from vrmol.scene.picks import source_of
 from vrmol.scene.state import Scene, Source
 from vrmol.scene.unresolved import Kept
+from vrmol.selection.parser import expand_names, parse
+
+_MOST_REMOVALS = 200
 
 
 def with_source(scene: Scene, new: Source) -> Scene:
@@ -32,10 +36,11 @@ class Open(Command):
     path: Annotated[str, "The file."]
     trajectories: Annotated[tuple[str, ...], "Its time steps, in order."] = ()
     assembly: Annotated[str | None, "A biological assembly."] = None
+    name: Annotated[str | None, "Names it in selections; None is its file's name."] = None
 
     def apply(self, scene: Scene) -> Scene:
         path, *trajectories = (str(Path(p).absolute()) for p in (self.path, *self.trajectories))
-        name = unused_name(scene, format_stem(Path(path)))
+        name = unused_name(scene, self.name or format_stem(Path(path)))
         source = Source(scene.opened, path, tuple(trajectories), self.assembly, name=name)
         return replace(scene, sources=(*scene.sources, source), opened=scene.opened + 1)
 
@@ -68,6 +73,65 @@ class Close(Command):
             interactions=interactions,
             **{name: None for name, each in selections.items() if source_of(each) == number},
         )
+
+
+class CopyStructure(Command):
+    """Opens a structure again, where it stands, as one that can be styled and moved by itself."""
+
+    source: Annotated[int, "The structure's number."]
+    name: Annotated[str | None, "Names the copy; None makes one up."] = None
+
+    def apply(self, scene: Scene) -> Scene:
+        original = find_source(scene, self.source)
+        name = unused_name(scene, self.name or name_of(original))
+        copy = replace(original, number=scene.opened, name=name, visible=True)
+        return replace(scene, sources=(*scene.sources, copy), opened=scene.opened + 1)
+
+
+class KeepAtoms(Command):
+    """Removes all other atoms from a structure, but not from its file. The rest are numbered anew,
+    so its measurements, picks and plots go."""
+
+    source: Annotated[int, "The structure's number."]
+    selection: Annotated[str, "The atoms that stay, evaluated in this structure alone."]
+
+    def apply(self, scene: Scene) -> Scene:
+        source = find_source(scene, self.source)
+        if source.edits:
+            raise InputError(f"{name_of(source)} has edited torsions; clear those first")
+        only = (*source.only, expand_names(self.selection, {name_of(source): "all"}))
+        check_kept_atoms(only)
+        closed = Close(self.source).apply(scene)
+        scene = replace(
+            closed, sources=scene.sources, look=scene.look, panes=scene.panes, views=scene.views
+        )
+        return with_source(scene, replace(source, only=only))
+
+
+def check_kept_atoms(only: tuple[str, ...]) -> None:
+    """Refuses the selections of `Source.only`, if they are too many or are no selections."""
+    if len(only) > _MOST_REMOVALS:
+        raise InputError(f"atoms can be removed from a structure at most {_MOST_REMOVALS} times")
+    for text in only:
+        parse(text)
+
+
+class RenameStructure(Command):
+    """Gives a structure another name. Rules that were made with the old name no longer match it."""
+
+    source: Annotated[int, "The structure's number."]
+    name: Annotated[str, "One that no structure or stored selection has."]
+
+    def apply(self, scene: Scene) -> Scene:
+        source = find_source(scene, self.source)
+        if not (self.name.strip() and self.name.isprintable() and len(self.name) <= LONGEST_LABEL):
+            raise InputError(f"a name is 1 to {LONGEST_LABEL} characters on one line")
+        if (
+            self.name.lower() != name_of(source).lower()
+            and unused_name(scene, self.name) != self.name
+        ):
+            raise InputError(f"the name {self.name} is taken")
+        return with_source(scene, replace(source, name=self.name))
 
 
 class SetSource(Command):

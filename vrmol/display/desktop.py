@@ -76,8 +76,9 @@ class DesktopDisplay:
         polled = window.poll(_MINIMISED_WAIT_S if window.minimised else 0.0)
         if status.settings != self._settings:
             self._adopt(status.settings)
-        if window.size != self._whole.size:
-            self._whole = Screen(self._whole.stereo, window.size)
+        angle = status.scene.style.field_of_view
+        if window.size != self._whole.size or angle != self._whole.field_of_view:
+            self._whole = Screen(self._whole.stereo, window.size, angle)
         happened = self._share_with_panel(polled, status.desktop_ui)
         if status.scene.sources != self._sources:
             self._name_window(status.scene.sources)

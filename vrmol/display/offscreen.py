@@ -49,7 +49,7 @@ class OffscreenDisplay:
         if stereo.mode == "quad-buffer":
             stereo = self._screen.stereo
         self._size = window.width, window.height
-        screen = Screen(stereo, self._size)
+        screen = Screen(stereo, self._size, status.scene.style.field_of_view)
         if status.desktop_ui:
             screen = status.desktop_ui.dock(screen, 1.0)
         if screen != self._screen:

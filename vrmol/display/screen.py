@@ -30,6 +30,7 @@ class Screen:
 
     stereo: StereoSettings
     size: tuple[int, int]  # The whole picture, in pixels.
+    field_of_view: float | None = None  # As in `Style`.
 
     @cached_property
     def rectangles(self) -> tuple[Rectangle, ...]:
@@ -54,12 +55,16 @@ class Screen:
     @cached_property
     def pixel_m(self) -> float:
         """The height of a pixel on the screen."""
-        return self.stereo.screen_height_m / self.view_sizes[0][1]
+        height_m = self.stereo.screen_height_m
+        if self.field_of_view:
+            height_m = 2 * self.distance_m * math.tan(math.radians(self.field_of_view) / 2)
+        return height_m / self.view_sizes[0][1]
 
     @cached_property
     def extent_m(self) -> float:
         """The radius of the sphere about the screen's centre that just fits an eye's picture."""
-        half_side, distance = min(self.view_sizes[0]) * self.pixel_m / 2, self.distance_m
+        side = self.view_sizes[0][1] if self.field_of_view else min(self.view_sizes[0])
+        half_side, distance = side * self.pixel_m / 2, self.distance_m
         return half_side * distance / math.hypot(half_side, distance)
 
     @property
@@ -147,10 +152,15 @@ class Screen:
 
 
 def screen_views(
-    settings: Settings, size: tuple[int, int], orthographic: bool, camera: Camera, bounds: Bounds
+    settings: Settings,
+    size: tuple[int, int],
+    orthographic: bool,
+    camera: Camera,
+    bounds: Bounds,
+    field_of_view: float | None = None,
 ) -> tuple[list[View], Floats]:
     """The views of a picture of `size`, both eyes included, and `model_to_world`."""
-    screen = Screen(settings.stereo, size)
+    screen = Screen(settings.stereo, size, field_of_view)
     model_to_world = screen.model_to_world(camera)
     return screen.views(model_to_world, bounds, orthographic), model_to_world
 

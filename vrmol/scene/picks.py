@@ -45,6 +45,9 @@ class Measurement(Value):
 
     atoms: tuple[AtomRef, ...]
     label: str = ""
+    group: str = ""  # Names it, with others, in the console.
+    visible: bool = True
+    with_text: bool = True  # False leaves only its dashes.
 
     @property
     def kind(self) -> str:

@@ -41,6 +41,7 @@ class Source(Value):
     make_whole: bool | None = None
     fit_atoms: str | None = None
     smoothing: int | None = None
+    only: tuple[str, ...] = ()  # Selections of the atoms that it keeps, each within the one before.
     reading: int = 0  # A new value has its files read anew. It is not saved.
 
 
@@ -61,9 +62,10 @@ class Show(Value):
 class Paint(Value):
     """One colour rule."""
 
-    scheme: str  # One of SCHEMES, or a colour.
+    scheme: str  # One of SCHEMES, a colour, or LISTED.
     selection: str = "all"
     source: int | None = None
+    listed: bytes = b""  # Of LISTED: see `listed_colours`.
 
 
 class Look(Value, dict=True):
@@ -102,6 +104,9 @@ class Style(Value):
     orthographic: bool = False
     slab: tuple[float, float] | None = None  # Front and back, in Å behind the camera's centre.
     light: Vector = (-0.4, 0.55, 0.75)  # Towards the light, in world space.
+    # Degrees from top to bottom of a screen, whose height the camera's radius then fills.
+    field_of_view: float | None = None  # None is the true angle, by the `stereo` settings.
+    picture_size: tuple[int, int] | None = None  # What `vrmol render` draws, unless it is told.
 
 
 class Playback(Value):

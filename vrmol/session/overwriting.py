@@ -48,4 +48,4 @@ def _replaces_itself(action: Action, path: str, scene: Scene, catalogue: Catalog
     source = find_source(scene, action.source_in(scene))
     entries = [each for each in catalogue.entries if each.source == source.number]
     whole = any(each.time_steps == 1 and each.library is None for each in entries)
-    return whole and source.path == path and not source.trajectories
+    return whole and source.path == path and not (source.trajectories or source.only)

@@ -111,7 +111,7 @@ def as_wearer_sees(
     return (
         camera,
         structs.replace(stereo, screen_height_m=height_m),
-        structs.replace(style, orthographic=False, slab=slab, light=light),
+        structs.replace(style, orthographic=False, slab=slab, light=light, field_of_view=None),
     )
 
 

@@ -15,6 +15,7 @@ from vrmol.model.library import Library
 from vrmol.model.structure import Structure
 from vrmol.scene.state import Source
 from vrmol.session.identities import AtomLookup
+from vrmol.structures.subsets import with_only
 from vrmol.structures.watched import Stamp, stamps_of
 
 _SAMPLE_BYTES = 1 << 16
@@ -49,6 +50,7 @@ def read_source(source: Source) -> FileReading:
     path, trajectories = Path(source.path), list(map(Path, source.trajectories))
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         molecule = open_molecule(path, trajectories, molecule=source.molecule)
+        molecule = with_only(molecule, source.only)
         molecule.frames.close()
         title = title_in(read_library(path), source.molecule) if molecule.molecules > 1 else None
     return FileReading(molecule.structure, next(iter(stamps_of([source.path])), None), title)

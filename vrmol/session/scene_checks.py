@@ -14,9 +14,10 @@ from vrmol.commands.playback import SetPlayback
 from vrmol.commands.plots import checked_plot
 from vrmol.commands.records import check_record
 from vrmol.commands.stored_views import check_view_name
-from vrmol.commands.structures import SetSource
+from vrmol.commands.structures import SetSource, check_kept_atoms
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.core.errors import InputError
+from vrmol.scene.listed_colours import LISTED
 from vrmol.scene.maps import Maps
 from vrmol.scene.panes import MOST_PANES, all_panes
 from vrmol.scene.picks import Matching
@@ -49,6 +50,7 @@ def check_scene(scene: Scene) -> None:
         check_record(source.molecule, source.pose)
         alone = Scene((sources[source.number],))
         SetSource(source.number).apply(alone)
+        check_kept_atoms(source.only)
         for edit in source.edits:
             measuring.SetTorsion(source.number, edit.atoms, edit.degrees).apply(alone)
     for pane in all_panes(scene):
@@ -88,7 +90,7 @@ def _check_look(look: Look) -> None:
     SetShows(tuple(replace(each, source=None) for each in look.shows or ())).apply(empty)
     SetLook().apply(Scene(look=look))
     for paint in look.paints:
-        Colour(paint.scheme, paint.selection).apply(empty)
+        Colour("white" if paint.scheme == LISTED else paint.scheme, paint.selection).apply(empty)
 
 
 def _map_commands_of(maps: Maps) -> Iterator[Command]:
@@ -112,5 +114,5 @@ def _commands_of(scene: Scene) -> list[Command]:
         measuring.ShowHydrogenBonds(scene.hydrogen_bonds),
         ShowInteractions(scene.interactions.selection, scene.interactions.partners),
         SetInteractionKinds(scene.interactions.kinds),
-        *(measuring.Measure(each.atoms, each.label) for each in scene.measurements),
+        *(measuring.Measure(**asdict(each)) for each in scene.measurements),
     ]

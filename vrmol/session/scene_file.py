@@ -91,7 +91,7 @@ def _with_python_data(
             name = archives.member_name(len(members), name_of(source) + HELD_SUFFIX)
             members[name] = partial(_write_held, reading, autosave)
             source = replace(source, path=INSIDE + name, trajectories=(), name=name_of(source))
-            source = replace(source, molecule=0, pose=None)
+            source = replace(source, molecule=0, pose=None, only=())
         elif source.path.startswith(SUPPLIED):
             raise InputError(f"{name_of(source)} came from Python, and is no longer in memory")
         sources.append(source)

@@ -13,6 +13,7 @@ from vrmol.scene.state import SUPPLIED, Scene, Source
 from vrmol.session.matching import Readings
 from vrmol.session.parts import atoms_of, parts_of
 from vrmol.session.readings import FileReading, is_unchanged, title_in
+from vrmol.structures.subsets import with_only
 from vrmol.structures.watched import Stamp
 from vrmol.workers import events as e
 
@@ -69,7 +70,7 @@ class ViewerReadings:
                 fits = coordinates is not None and len(coordinates) == len(structure.atoms)
                 frames: Callable[[], Frames] | None = None
                 if supplied and source.path.startswith(SUPPLIED):
-                    frames = partial(_frames_of, supplied.molecules, source.path)
+                    frames = partial(_frames_of, supplied.molecules, source)
                 readings[source.number] = FileReading(
                     structure,
                     next(iter(entry.stamps), None),
@@ -80,9 +81,9 @@ class ViewerReadings:
         return readings
 
 
-def _frames_of(molecules: Shared[dict[str, Molecule]], path: str) -> Frames:
+def _frames_of(molecules: Shared[dict[str, Molecule]], source: Source) -> Frames:
     """A copy, so that the program's own trajectory stays at its time step."""
-    return molecules.load()[path].frames
+    return with_only(molecules.load()[source.path], source.only).frames
 
 
 def _file_key(source: Source) -> tuple[object, ...]:
@@ -90,7 +91,7 @@ def _file_key(source: Source) -> tuple[object, ...]:
 
 
 def _reading_key(source: Source) -> tuple[object, ...]:
-    return *_file_key(source), source.trajectories, source.molecule
+    return *_file_key(source), source.trajectories, source.molecule, source.only
 
 
 def _names_atoms_of(scene: Scene, source: Source) -> bool:

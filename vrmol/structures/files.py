@@ -28,6 +28,7 @@ from vrmol.scene.state import Source
 from vrmol.structures.catalogue import CatalogueEntry
 from vrmol.structures.fitting import fitted
 from vrmol.structures.opened import OpenStructure, OpenStructures
+from vrmol.structures.subsets import with_only
 from vrmol.structures.torsions import Torsions
 from vrmol.structures.watched import Stamp, WatchedFrames, stamps_of
 
@@ -69,11 +70,12 @@ class _FileKey(NamedTuple):
     reading: int
     fit_atoms: str
     smoothing: int
+    only: tuple[str, ...]
 
     @property
     def files(self) -> tuple[object, ...]:
         """What is read, whatever is then done to its time steps."""
-        return self.number, self.paths, self.molecule, self.reading
+        return self.number, self.paths, self.molecule, self.reading, self.only
 
 
 class StructureFiles:
@@ -103,7 +105,8 @@ class StructureFiles:
                     on_outline(_joined(sources, [known[key] for key in keys]))
 
         for key in unread:
-            opened = self._reopen(key) or _open(key, offer if key is unread[-1] else None)
+            outlined = offer if key is unread[-1] and not key.only else None
+            opened = self._reopen(key) or self._cut_from_open(key) or _open(key, outlined)
             self._open[key] = self._with_library(opened)
         return _joined(sources, [self._open[key] for key in keys])
 
@@ -157,6 +160,15 @@ class StructureFiles:
         library = next(filter(None, known), None) or Reused(read_library(Path(stamps[0].path)))
         return replace(opened, library=library)
 
+    def _cut_from_open(self, key: _FileKey) -> _OpenFile | None:
+        """Some atoms of a structure whose time steps are in memory need no second reading."""
+        for other, opened in self._open.items() if key.only else ():
+            done = len(other.only)
+            same = key._replace(number=other.number, only=key.only[:done]) == other
+            if same and done < len(key.only) and isinstance(opened.molecule.frames, HeldFrames):
+                return _OpenFile(with_only(opened.molecule, key.only[done:]), opened.stamps)
+        return None
+
     def _reopen(self, key: _FileKey) -> _OpenFile | None:
         """A structure that is open with other settings. If its files have changed, it stays."""
         for other, opened in self._open.items():
@@ -184,15 +196,14 @@ def _key(source: Source, settings: PlaybackSettings) -> _FileKey:
     smoothing = settings.smoothing if source.smoothing is None else source.smoothing
     fit = fit or smoothing > 0  # The average of a tumbling molecule would be shrunken.
     atoms = (settings.fit_atoms if source.fit_atoms is None else source.fit_atoms).strip() * fit
-    return _FileKey(
-        source.number, paths, make_whole, fit, source.molecule, source.reading, atoms, smoothing
-    )
+    reading = source.molecule, source.reading
+    return _FileKey(source.number, paths, make_whole, fit, *reading, atoms, smoothing, source.only)
 
 
 def _open(key: _FileKey, on_read: Callable[[AtomTable], None] | None = None) -> _OpenFile:
     if held := IN_MEMORY.get(key.paths[0]):  # Each reader needs its own place in a trajectory.
         own = Molecule(held.structure, copy.deepcopy(held.frames))
-        own = fitted(own, key.fit, key.fit_atoms, key.smoothing)
+        own = with_only(fitted(own, key.fit, key.fit_atoms, key.smoothing), key.only)
         if key.fit and len(own.frames) > 1:
             own = replace(own, frames=ReadAheadFrames(own.frames))
         return _OpenFile(own)
@@ -206,6 +217,7 @@ def _open(key: _FileKey, on_read: Callable[[AtomTable], None] | None = None) -> 
         on_read=on_read,
     )
     molecule = fitted(molecule, bool(key.fit_atoms), key.fit_atoms, key.smoothing)
+    molecule = with_only(molecule, key.only)
     stamps, frames = stamps_of(key.paths), molecule.frames
     if not isinstance(frames, HeldFrames):
         frames = WatchedFrames(_of_frames(stamps), len(frames), frames)

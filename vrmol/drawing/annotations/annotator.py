@@ -164,12 +164,13 @@ def _reading(reader: MeasurementReader, coordinates: Floats, maker: ShapeCollect
     else:
         number = f"{value:.2f} Å" if len(points) == 2 else f"{value:.1f}°"
         text = f"{label} {number}".strip()
-    if reader.visible:
+    if reader.visible and reader.measurement.visible:
         sources = [atom.source for atom in reader.measurement.atoms]
         for ends, owners in zip(pairwise(points), pairwise(sources), strict=True):
             maker.line(*ends, "measurement", owners)
         start, end = (len(points) - 1) // 2, len(points) // 2
-        maker.text(points[start], points[end], text, (sources[start], sources[end]))
+        if reader.measurement.with_text:
+            maker.text(points[start], points[end], text, (sources[start], sources[end]))
     return Reading(reader.measurement.kind, reader.names, value, text)
 
 

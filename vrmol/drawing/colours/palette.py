@@ -4,17 +4,21 @@ The builder keeps what the paints have come to. A new paint is laid over that, a
 taken away is made good only on its own atoms, so a command does not cost more as paints pile up.
 """
 
+import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints, Mask
+from vrmol.core.errors import InputWarning
 from vrmol.core.stored import Reused
 from vrmol.drawing.colours.defaults import default_colours, shows_confidence
-from vrmol.drawing.colours.schemes import SCHEME_TABLE, make_scheme
+from vrmol.drawing.colours.schemes import SCHEME_TABLE, Scheme, make_scheme
 from vrmol.drawing.drawing import Legend, Palette
 from vrmol.drawing.looks import Shown, ShownAtoms
 from vrmol.model.structure import ResidueKind, Structure
+from vrmol.scene.listed_colours import LISTED, unpack_colours
 from vrmol.scene.maps import FIELD_SCHEMES
 from vrmol.scene.state import Look, Paint
 from vrmol.selection.parser import is_spatial
@@ -168,7 +172,9 @@ class PaletteBuilder:
         if not chosen or (paint.scheme in FIELD_SCHEMES and not from_field):
             return coloured
         scheme = None
-        if paint.scheme not in FIELD_SCHEMES:
+        if paint.scheme == LISTED:
+            scheme = Scheme(partial(_listed_colours, paint.listed))
+        elif paint.scheme not in FIELD_SCHEMES:
             masks = [(self._structures[index].structure, atoms) for index, atoms in chosen.items()]
             scheme = make_scheme(paint.scheme, masks)
         legend = self._number_of(scheme.legend) if scheme else _NO_LEGEND
@@ -199,6 +205,14 @@ def build_palette(contents: OpenStructures, look: Look, coordinates: Floats) -> 
     finder = ShownAtoms()
     shown = finder.of(contents, look, contents.split(coordinates))
     return PaletteBuilder().build(contents, look, shown, finder.selector, {})
+
+
+def _listed_colours(listed: bytes, structure: Structure) -> Floats:
+    if (colours := unpack_colours(listed, len(structure.atoms))) is None:
+        message = f"{structure.name} has other atoms than when each was given a colour of its own"
+        warnings.warn(f"{message}, so those colours are not shown", InputWarning, stacklevel=1)
+        return np.full((len(structure.atoms), 3), np.nan, np.float32)
+    return colours.astype(np.float32)
 
 
 def _common_start(done: Sequence[Paint], wanted: Sequence[Paint]) -> tuple[int, list[Paint]]:

@@ -1,0 +1,1 @@
+"""PyMOL's command language, translated to vrmol's commands. No Python in a script is ever run."""
