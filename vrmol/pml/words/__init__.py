@@ -1,0 +1,1 @@
+"""The words of PyMOL that vrmol follows, a module for each topic."""
