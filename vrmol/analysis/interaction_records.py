@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrmol.analysis.interactions import FROM, TO, WATER, Interactions
-from vrmol.model.copies import Copies
+from vrmol.model.copies import Copies, mate_name
 from vrmol.model.interaction_kinds import KINDS
 from vrmol.model.structure import Structure
 
@@ -24,12 +24,15 @@ class NamedEnd:
     copy: int  # Which of the atom's copies, from 0.
     atoms: tuple[str, ...]
     indices: tuple[int, ...]  # In the structure, from 0, since a ligand may repeat its names.
+    symmetry: str = ""  # The operator of a crystal's mate, such as `-x+1,y+1/2,-z`.
 
     @property
     def residue(self) -> str:
         """Such as `A/HIS 93`."""
         name = f"{self.resn} {self.resi}{self.insertion_code}".strip()
         name = f"{self.chain}/{name}" if self.chain else name
+        if self.symmetry:
+            return f"{name} at {self.symmetry}"
         return f"{name} copy {self.copy}" if self.copy else name
 
 
@@ -56,6 +59,7 @@ def interaction_records(
         atoms, residues = structure.atoms, structure.residues
         residue = atoms.residue[indices[0]]
         chain = residues.chain[residue]
+        copy = int(found.copy[row, end] - copies.start[copies.atom_part[indices[0]]])
         return NamedEnd(
             name,
             str(structure.chains.name[chain] or structure.chains.segment[chain]),
@@ -63,9 +67,10 @@ def interaction_records(
             int(residues.number[residue]),
             str(residues.insertion_code[residue]),
             max(atoms.altloc[indices].tolist()),
-            int(found.copy[row, end] - copies.start[copies.atom_part[indices[0]]]),
+            copy,
             tuple(atoms.name[indices].tolist()),
             tuple(indices.tolist()),
+            mate_name(structure, copies, indices[0], copy),
         )
 
     legs = np.linalg.norm(found.points[:, :WATER] - found.points[:, WATER:], axis=2).tolist()

@@ -17,6 +17,7 @@ from vrmol.model.copies import Copies
 from vrmol.model.structure import AtomFlag, Structure
 
 _REACH = 9.0  # Å: two hydrogen bonds through a water, and the bond beyond them.
+_SAME_PLACE = 0.8  # Å between two copies of an atom on a symmetry element.
 _UNREAL = int(AtomFlag.VIRTUAL | AtomFlag.BEAD)
 
 
@@ -104,14 +105,39 @@ def gather(structures: Sequence[PlacedStructure]) -> Surroundings | None:
         for label in np.unique(each.structure.atoms.altloc[atoms[_is_alternate(each, atoms)]])
     }
     for number, (each, (atoms, copy)) in enumerate(zip(structures, chosen, strict=True)):
-        for near_copy, near, placed in near_atoms(each, tree):
-            selected = np.isin(near, atoms[copy == near_copy])
-            keep = selected | _in_location(each, near, selected, min(locations, default=""))
+        found = list(near_atoms(each, tree))
+        selections = [np.isin(near, atoms[copy == near_copy]) for near_copy, near, _ in found]
+        repeats = _repeats(each, found, selections)
+        for (near_copy, near, placed), selected, repeated in zip(
+            found, selections, repeats, strict=True
+        ):
+            located = _in_location(each, near, selected, min(locations, default=""))
+            keep = selected | (located & ~repeated)
             block = _block(each, number, near_copy, near[keep], placed[keep], selected[keep])
             blocks.append(_renumbered(block, rows, residues))
             rows, residues = rows + len(block.atom), residues + len(each.structure.residues)
     columns = ([getattr(block, field.name) for block in blocks] for field in fields(Surroundings))
     return Surroundings(*map(np.concatenate, columns))
+
+
+def _repeats(
+    placed: PlacedStructure, found: list[tuple[int, Ints, Floats]], selections: list[Mask]
+) -> list[Mask]:
+    """In each copy, the atoms that another copy already has in the same place.
+
+    An ion on a symmetry axis is in several copies, but is one atom and does not touch itself.
+    """
+    if len(found) < 2:
+        return [np.zeros_like(each) for each in selections]
+    atoms, points = (np.concatenate([each[k] for each in found]) for k in (1, 2))
+    sizes, selected = list(map(len, selections)), np.concatenate(selections)
+    copy, crystal = np.repeat(np.arange(len(found)), sizes), placed.structure.crystal
+    # The faces of a network's cell repeat atoms under other indices.
+    same = placed.structure.atoms.element[atoms] if crystal and crystal.images else atoms
+    one, other = tree_of(np.c_[points, same]).query_pairs(_SAME_PLACE, output_type="ndarray").T
+    repeated = np.zeros(len(atoms), bool)
+    repeated[np.where(selected[other], one, other)[copy[one] != copy[other]]] = True
+    return np.split(repeated, np.cumsum(sizes)[:-1])
 
 
 def _is_alternate(placed: PlacedStructure, atoms: Ints) -> Mask:

@@ -73,6 +73,7 @@ def perceive(table: AtomTable, name: str) -> Perceived:
         assemblies=table.assemblies,
         secondary_from_file=bool(secondary.any()),
         predicted=table.predicted,
+        crystal=table.crystal_or_box(),
     )
     if structure.secondary_from_file:
         residues = replace(structure.residues, secondary=complete_secondary(structure))

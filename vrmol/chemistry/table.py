@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from vrmol.chemistry.neighbours import is_usable_box
 from vrmol.core.arrays import Array, Floats, Ints, Mask, Names
+from vrmol.model.crystal import Crystal, cell_matrix
 from vrmol.model.structure import Generator, Secondary
 
 ResidueId = tuple[str, int, str]  # Chain, number and insertion code.
@@ -65,12 +67,20 @@ class AtomTable:
     secondary: Ints | None = None  # For each atom, where the file gives it that way.
     assemblies: dict[str, tuple[Generator, ...]] = field(default_factory=dict)
     box: Floats | None = None  # (3, 3): what may be a simulation's periodic box, by rows.
+    crystal: Crystal | None = None
     has_coordinates: bool = True
     predicted: bool = False
     faults: list[str] = field(default_factory=list)  # What the user should be warned of.
 
     def __len__(self) -> int:
         return len(self.coordinates)
+
+    def crystal_or_box(self) -> Crystal | None:
+        """How the atoms repeat. A cell that may be a simulation's box is taken as one."""
+        box, crystal = self.box, self.crystal
+        if box is None or (crystal and len(crystal.ncs) > 1) or not is_usable_box(box):
+            return crystal
+        return Crystal(cell_matrix(box), "periodic box", contents="box")
 
     @classmethod
     def blank(cls, coordinates: Floats) -> "AtomTable":

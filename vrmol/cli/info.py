@@ -18,6 +18,7 @@ from vrmol.cli.map_options import COLUMNS_OPTION, columns_by_file
 from vrmol.core.errors import InputError
 from vrmol.formats.inputs import Inputs, StructureInput, sort_inputs
 from vrmol.formats.molecule import molecule_numbers, open_molecule
+from vrmol.model.crystal import Crystal
 from vrmol.model.elements import SYMBOLS
 from vrmol.model.frames import Molecule
 from vrmol.model.structure import AtomFlag, ResidueKind, Structure
@@ -90,7 +91,8 @@ def describe(molecule: Molecule, selection: str | None = None) -> Report:
     """The report on one molecule. It reads every time step, to find the longest bond."""
     structure = molecule.structure
     selected = {} if selection is None else {"selected": int(select(structure, selection).sum())}
-    elements = np.bincount(structure.atoms.element)
+    count = len(structure.atoms) - (structure.crystal.images if structure.crystal else 0)
+    elements = np.bincount(structure.atoms.element[:count])
     kinds = np.bincount(structure.residues.kind)
     polymer = structure.backbone.residue
     amino_acids = polymer[structure.residues.kind[polymer] == ResidueKind.PROTEIN]
@@ -98,7 +100,7 @@ def describe(molecule: Molecule, selection: str | None = None) -> Report:
     chains, orders = structure.chains, np.bincount(kekule_orders(structure), minlength=4)
     return {
         "name": structure.name,
-        "atoms": len(structure.atoms),
+        "atoms": count,
         "residues": len(structure.residues),
         "chains": len(set(np.where(chains.name == "", chains.segment, chains.name))),
         "bonds": len(structure.bonds),
@@ -118,8 +120,19 @@ def describe(molecule: Molecule, selection: str | None = None) -> Report:
             name: sum(int(part.atoms.sum()) * len(part.transforms) for part in generators)
             for name, generators in structure.assemblies.items()
         },
+        **_crystal(structure.crystal),
         **selected,
     }
+
+
+def _crystal(crystal: Crystal | None) -> Report:
+    if crystal is None:
+        return {}
+    cell = [round(value, 4) for value in crystal.parameters]
+    if crystal.contents == "box":
+        return {"box": cell}
+    found = {"cell": cell, "space_group": crystal.space_group} if cell else {}
+    return found | {"ncs_copies": len(crystal.ncs) - 1, "images": crystal.images}
 
 
 def _longest_bond(molecule: Molecule) -> float:
@@ -191,6 +204,10 @@ def _in_words(key: str, value: Any) -> str:
             return ", ".join(f"{value.count(c) / len(value):.0%} {n}" for c, n in names.items())
         case "assemblies", dict():
             return "; ".join(f"{name}: {atoms:,} atoms" for name, atoms in value.items())
+        case "cell" | "box", [a, b, c, alpha, beta, gamma]:
+            return f"{a:g} x {b:g} x {c:g} angstroms, at {alpha:g}, {beta:g} and {gamma:g} degrees"
+        case "space_group", str():
+            return "".join(letter if letter.isprintable() else "?" for letter in value)
         case "predicted", bool():
             return "yes: the B column holds pLDDT"
         case "bond_orders", dict():

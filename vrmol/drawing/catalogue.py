@@ -41,6 +41,7 @@ def _entry(member: OpenStructure) -> CatalogueEntry:
         member.library,
         member.source.pose,
         member.source,
+        crystal=structure.crystal,
     )
 
 

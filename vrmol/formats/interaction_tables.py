@@ -15,6 +15,7 @@ _COLUMNS = (
     *(f"{end}_{column}" for end in ("from", "to", "water") for column in _END_COLUMNS),
     "from_water_length",
     "to_water_length",
+    *(f"{end}_symmetry" for end in ("from", "to", "water")),
 )
 
 
@@ -34,12 +35,17 @@ def write_interactions(path: Path, records: Sequence[InteractionRecord]) -> None
         (
             record.kind,
             f"{record.length:.3f}",
-            *(cell for end in (record.start, record.end, record.water) for cell in _cells(end)),
+            *(cell for end in _ends(record) for cell in _cells(end)),
             *([f"{length:.3f}" for length in record.water_lengths] or ("", "")),
+            *(text_cell(end.symmetry) if end else "" for end in _ends(record)),
         )
         for record in records
     )
     write_csv(path, _COLUMNS, rows)
+
+
+def _ends(record: InteractionRecord) -> tuple[NamedEnd | None, ...]:
+    return record.start, record.end, record.water
 
 
 def _cells(end: NamedEnd | None) -> list[object]:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, get_args
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from vrmol.core.arrays import Array
 from vrmol.formats.structures.atom_lists import check_radii
 from vrmol.formats.structures.records import checked, naming
 from vrmol.model import structure as model
+from vrmol.model.crystal import Contents, Crystal
 from vrmol.model.elements import SYMBOLS
 from vrmol.model.frames import Frames, HeldFrames, Molecule, TrajectoryFrame
 from vrmol.model.structure import Structure
@@ -25,6 +26,7 @@ HELD_SUFFIX = ".vrmolatoms"
 _HEADER_BYTES = 1 << 20
 _LONGEST_NAME = 1000
 _FLAGS = ("secondary_from_file", "predicted", "reactive")
+_CRYSTAL_ARRAYS = ("cell", "operators", "ncs")
 _TEXT, _INT, _BYTE, _FLOAT, _BOOL = "<U", "<i4", "|u1", "<f4", "|b1"
 # For each table of a structure, its class and the types of its arrays in their order.
 _TABLES: dict[str, tuple[Any, tuple[str, ...]]] = {
@@ -50,6 +52,7 @@ def write_held(file: IO[bytes], structure: Structure, frames: Frames) -> None:
         "name": structure.name,
         **{flag: bool(getattr(structure, flag)) for flag in _FLAGS},
         "assemblies": {name: len(each) for name, each in structure.assemblies.items()},
+        "crystal": structure.crystal and _plain_crystal(structure.crystal),
         "arrays": {key: (array.dtype.str, array.shape) for key, array in arrays.items()},
     }
     file.write(json.dumps(header).encode() + b"\n")
@@ -68,6 +71,9 @@ def _arrays_of(structure: Structure) -> Iterator[tuple[str, Array | None, str]]:
         for place, generator in enumerate(generators):
             yield f"assembly.{number}.{place}.atoms", generator.atoms, _BOOL
             yield f"assembly.{number}.{place}.transforms", generator.transforms, "<f8"
+    for key in _CRYSTAL_ARRAYS:
+        if (matrices := getattr(structure.crystal, key, None)) is not None:
+            yield f"crystal.{key}.transforms", matrices.reshape(-1, 4, 4), "<f8"
 
 
 @dataclass(frozen=True)
@@ -127,14 +133,35 @@ def _structure_of(header: dict[str, Any], arrays: dict[str, Array]) -> Structure
     }
     flags: dict[str, Any] = {flag: bool(header[flag]) for flag in _FLAGS}
     name = str(header["name"])
+    flags["crystal"] = _crystal_of(header["crystal"], arrays) if header.get("crystal") else None
     return Structure(name, arrays["coordinates"], assemblies=assemblies, **tables, **flags)
+
+
+def _plain_crystal(crystal: Crystal) -> dict[str, Any]:
+    return {key: value for key, value in vars(crystal).items() if key not in _CRYSTAL_ARRAYS}
+
+
+def _crystal_of(plain: dict[str, Any], arrays: dict[str, Array]) -> Crystal:
+    cell, operators, ncs = (arrays.get(f"crystal.{key}.transforms") for key in _CRYSTAL_ARRAYS)
+    _require(plain["contents"] in get_args(Contents), "crystal")
+    if operators is None or ncs is None or (cell is not None and not np.linalg.det(cell[0]) > 1):
+        raise ValueError("is damaged, in its crystal")
+    names = plain["contents"], str(plain["fault"]), int(plain["images"])
+    return Crystal(
+        None if cell is None else cell[0], str(plain["space_group"]), operators, ncs, *names
+    )
 
 
 def _check(structure: Structure) -> None:
     """Kernels trust these arrays, and would read outside them."""
     atoms, residues, backbone = structure.atoms, structure.residues, structure.backbone
     bonds, count, segments = structure.bonds, len(atoms), len(backbone.cyclic)
-    rows = {"coordinates": count, "assembly": count, "backbone": len(backbone.residue)}
+    rows = {
+        "coordinates": count,
+        "assembly": count,
+        "crystal": 1,
+        "backbone": len(backbone.residue),
+    }
     rows |= {table: len(getattr(structure, table)) for table in _TABLES if table not in rows}
     shapes = {
         "coordinates": (count, 3),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints
-from vrmol.model.structure import Generator
+from vrmol.model.structure import Generator, Structure
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Copies:
     atom_part: Ints  # (N,) int32. A part may have no copy, and is then not shown.
     start: Ints  # (parts + 1,) int32: part p has the copies start[p]:start[p + 1].
     transforms: Floats  # (copies, 4, 4) float64.
+    symmetry: Ints | None = None  # (copies, 5) if they pack a crystal: see `model/crystal.py`.
 
     @property
     def copy_part(self) -> Ints:
@@ -44,6 +45,23 @@ class Copies:
         rows = np.repeat(np.arange(len(atoms)), counts)
         shift = self.start[part] - (np.cumsum(counts) - counts)
         return rows, (np.arange(len(rows)) + shift[rows]).astype(np.int32)
+
+
+def copy_name(structure: Structure, copies: Copies, atom: int, copy: int) -> str:
+    """What follows an atom's name to tell which of its copies, from 0, is meant."""
+    if not copy:
+        return ""
+    if copies.symmetry is None:
+        return f" copy {copy}"
+    return f" at {mate_name(structure, copies, atom, copy) or 'a mate that is not shown'}"
+
+
+def mate_name(structure: Structure, copies: Copies, atom: int, copy: int) -> str:
+    """The operator of one of an atom's copies, such as `-x,y+1/2,-z`, if that is a crystal's."""
+    first, end = copies.start[copies.atom_part[atom] :][:2]
+    if copies.symmetry is None or structure.crystal is None or first + copy >= end:
+        return ""
+    return structure.crystal.mate_name(copies.symmetry[first + copy])
 
 
 def single_copy(atom_count: int) -> Copies:

@@ -6,6 +6,7 @@ from enum import IntEnum, IntFlag
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints, Mask, Names
+from vrmol.model.crystal import Crystal
 
 
 class AtomFlag(IntFlag):
@@ -132,6 +133,7 @@ class Structure:
     reactive: bool = False  # Bonds break and form over time; `bonds` are those of the first step.
     # (N,): each atom's place in its file, where a scattered residue's atoms had to be gathered.
     file_rows: Ints | None = None
+    crystal: Crystal | None = None
 
     def atoms_of_kind(self, *kinds: ResidueKind) -> Mask:
         """The atoms in residues of these kinds."""

@@ -13,6 +13,7 @@ from vrmol.core.arrays import Floats, Ints
 from vrmol.core.stored import Reused
 from vrmol.core.values import changed
 from vrmol.drawing.drawing import Drawing, Positions
+from vrmol.model.copies import copy_name
 from vrmol.model.structure import ResidueKind
 from vrmol.picking.sight import Fade, Hit, HitChoice, Sight
 from vrmol.picking.structures import PickableStructure
@@ -201,5 +202,7 @@ class Picker:
         centre = transform_point(copies.transforms[copy], centre)
         centre = centre if each.matrix is None else transform_point(each.matrix, centre)
         ref = AtomRef(part.atoms.source, atom, copy - int(copies.start[copies.atom_part[atom]]))
+        if copies.symmetry is not None:
+            name += copy_name(structure, copies, atom, ref.copy)
         ligand = bool(structure.residues.kind[structure.atoms.residue[atom]] == ResidueKind.LIGAND)
         return Pick(hit.atom, hit.copy, name, centre, radius, ref, ligand)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from vrmol.core.arrays import Ints, Names
 from vrmol.core.stored import Reused
+from vrmol.model.crystal import Crystal
 from vrmol.model.library import Library
 from vrmol.scene.state import Show, Source
 from vrmol.structures.watched import Stamp
@@ -42,6 +43,7 @@ class CatalogueEntry:
     library: Reused[Library] | None = None  # The file's records, if it has several.
     frame: int | None = None  # The one that it stays at, if it does not follow the time step.
     opened_as: Source | None = None  # Says which files were read, and how.
+    crystal: Crystal | None = None
 
 
 @dataclass(frozen=True)

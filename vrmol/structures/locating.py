@@ -7,6 +7,7 @@ import numpy as np
 from vrmol.core.arrays import Floats, Ints
 from vrmol.core.errors import InputError
 from vrmol.geometry import measure
+from vrmol.model.copies import copy_name
 from vrmol.scene.picks import (
     AtomRef,
     Matching,
@@ -94,7 +95,7 @@ def atom_name(contents: OpenStructures, atom: AtomRef, level: PickLevel = "atom"
         name = f"chain {chains.name[chain] or chains.segment[chain] or 'without a name'}"
     elif level == "residue":
         name = name.removesuffix(f"/{structure.atoms.name[atom.index]}")
-    name += f" copy {atom.copy}" if atom.copy else ""
+    name += copy_name(structure, contents.member(atom.source).assembly, atom.index, atom.copy)
     return f"{structure.name} {name}" if len(contents.members) > 1 else name
 
 
@@ -120,16 +121,22 @@ class MeasurementReader:
         pairs = list(zip(members, measurement.atoms, strict=True))
         self.measurement = measurement
         self.names = tuple(atom_name(contents, atom) for atom in measurement.atoms)
-        self.visible = all(member.source.visible for member in members)
+        # A shorter distance has taken one of its symmetry mates away.
+        self.lost = any(
+            m.assembly.symmetry is not None and atom.copy >= m.assembly.per_atom[atom.index]
+            for m, atom in pairs
+        )
+        self.visible = not self.lost and all(member.source.visible for member in members)
         self._rows = np.array([member.first_atom + atom.index for member, atom in pairs])
         self._transforms = np.concatenate(
             [transforms_of(member, np.array([atom.index]), atom.copy) for member, atom in pairs]
         )
 
     def read(self, coordinates: Floats) -> tuple[Floats, float | None]:
-        """The atoms' places in model space, and the value; a label has none."""
+        """The atoms' places in model space, and the value; a label has none, nor has
+        a measurement that is `lost`."""
         turns, shifts = self._transforms[:, :3, :3], self._transforms[:, :3, 3]
         points = np.einsum("nij,nj->ni", turns, coordinates[self._rows]) + shifts
-        if len(points) == 1:
+        if len(points) == 1 or self.lost:
             return points, None
         return points, float(_MEASURES[len(points)](*points))  # type: ignore[operator]

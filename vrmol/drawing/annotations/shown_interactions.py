@@ -9,6 +9,7 @@ from vrmol.core.arrays import Floats, Ints
 from vrmol.drawing.annotations.interaction_shapes import interaction_shapes, residue_label
 from vrmol.drawing.annotations.shapes import keys_of
 from vrmol.drawing.annotations.values import Annotations, ListedInteraction
+from vrmol.model.copies import copy_name
 from vrmol.scene.interactions import ShownInteractions
 from vrmol.scene.lens import Site
 from vrmol.structures.interactions import InteractionSearch, scene_interactions
@@ -97,6 +98,6 @@ def _listed(contents: OpenStructures, found: Interactions) -> tuple[ListedIntera
         member, atom = contents.members[numbers[TO]], atoms[TO][0]
         copy = copies[TO] - int(member.assembly.start[member.assembly.atom_part[atom]])
         start, end = (name(numbers[each], atoms[each]) for each in (FROM, TO))
-        end += f" copy {copy}" if copy else ""
+        end += copy_name(member.structure, member.assembly, atom, copy)
         rows.append(ListedInteraction(kind, length, start, end, (member.source.number, atom, copy)))
     return tuple(rows)

@@ -37,6 +37,10 @@ LINE_STYLES = {kind: _INTERACTIONS[kind] for kind in KINDS} | {
     "hydrogen bond": LineStyle(0.06, 0.13, 0.31, 0, (0.3, 0.8, 1.0)),  # In the plain network.
     "clash": LineStyle(0.2, 0.0, 0.0, 0, (1.0, 0.15, 0.45)),
     "pull": LineStyle(0.15, 0.0, 0.0, 0, (1.0, 0.55, 0.1)),
+    "cell": LineStyle(0.03, 0.0, 0.0, 0, (0.6, 0.62, 0.66)),
+    "axis a": LineStyle(0.04, 0.0, 0.0, 0, (0.95, 0.25, 0.2)),
+    "axis b": LineStyle(0.04, 0.0, 0.0, 0, (0.2, 0.75, 0.25)),
+    "axis c": LineStyle(0.04, 0.0, 0.0, 0, (0.25, 0.5, 1.0)),
 }
 LINE_NAMES = tuple(LINE_STYLES)
 LINE_RADII = np.array([style.radius for style in LINE_STYLES.values()])

@@ -8,13 +8,13 @@ from functools import partial
 from itertools import groupby, pairwise
 
 import gemmi
-import numpy as np
 
 from vrmol.chemistry.table import AtomTable
 from vrmol.formats.limits import MAX_COORDINATE, MAX_RECORDS
-from vrmol.formats.structures import columns, mmcif
+from vrmol.formats.structures import mmcif
 from vrmol.formats.structures.blocks import BlockRecords, DataBlock, Models
 from vrmol.formats.structures.records import SharedFile, TextFormat, TextRecords
+from vrmol.formats.structures.small_molecule import read_small_molecule
 from vrmol.formats.structures.text import Stream, as_ascii
 from vrmol.model.frames import TrajectoryFrame
 
@@ -122,7 +122,7 @@ def _read_block(text: bytes, components: bool) -> Models | None:
         if len(block.find_values("_atom_site.Cartn_x")):
             return mmcif.read_models(source)
         if len(block.find_values("_atom_site_fract_x")):
-            return Models.single(partial(_small_molecule, block))
+            return Models.single(partial(read_small_molecule, block))
         if components and mmcif.has_component(source):
             return Models.single(partial(mmcif.read_component, source))
     return None
@@ -132,24 +132,6 @@ def _read_first_model(text: bytes) -> AtomTable:
     if (models := _read_block(text, components=False)) is None:
         raise ValueError("has no atoms")
     return models.table(0)
-
-
-def _small_molecule(block: gemmi.cif.Block) -> AtomTable:
-    """The sites of the asymmetric unit. Disorder groups are alternate locations."""
-    crystal = gemmi.make_small_structure_from_block(block)
-    sites = list(crystal.sites)
-    columns.check_atom_count(len(sites))
-    table = AtomTable.blank(np.array([site.orth(crystal.cell).tolist() for site in sites]))
-    # With no cell, Open Babel puts lengths in Å where the fractions belong.
-    if not crystal.cell.is_crystal() and np.ptp(table.coordinates, axis=0).max() < 2:
-        raise ValueError("has fractional coordinates but no unit cell")
-    table.name = columns.name_array([site.label for site in sites])
-    table.element = np.array([site.element.atomic_number for site in sites], np.uint8)
-    table.occupancy = np.array([site.occ for site in sites])
-    table.bfactor = np.array([site.u_iso for site in sites]) * 8 * np.pi**2
-    table.altloc = np.array([str(site.disorder_group or "") for site in sites])
-    table.hetero[:] = True
-    return table
 
 
 class _AtomLoop:

@@ -18,8 +18,9 @@ from vrmol.chemistry.table import (
 )
 from vrmol.chemistry.templates import AROMATIC
 from vrmol.core.arrays import Array, Floats, Names
-from vrmol.formats.structures import assemblies, columns, predictions
+from vrmol.formats.structures import assemblies, columns, predictions, symmetry
 from vrmol.formats.structures.blocks import Models
+from vrmol.model.crystal import Crystal
 from vrmol.model.structure import Secondary
 
 _NAME, _RESIDUE_NAME = "auth_atom_id|label_atom_id", "auth_comp_id|label_comp_id"
@@ -27,6 +28,9 @@ _ORDERS = {"doub": 2, "trip": 3, "arom": AROMATIC, "delo": AROMATIC}
 _BOND_TYPES = ("covale", "disulf", "metalc", "modres")
 _MODEL_ARCHIVE_TAGS = ("_ma_qa_metric.id", "_ma_model_list.ordinal_id")
 _SPACE_GROUP_TAGS = ("_symmetry.space_group_name_H-M", "_space_group.name_H-M_alt")
+_TRIPLET_TAGS = ("_space_group_symop.operation_xyz", "_symmetry_equiv.pos_as_xyz")
+_CELL = [f"length_{a}" for a in "abc"] + [f"angle_{a}" for a in ("alpha", "beta", "gamma")]
+_MATRIX = [f"matrix[{i}][{j}]" if j < 4 else f"vector[{i}]" for i in "123" for j in (1, 2, 3, 4)]
 
 
 class Categories(Protocol):
@@ -162,6 +166,7 @@ def _read_table(site: _AtomSite, coordinates: Floats, rows: Array | slice) -> At
     table.links = _links(source)
     _add_bond_orders(table, source)
     _add_assemblies(table, source, subchain)
+    table.crystal = _crystal(source)
     _add_origin(table, source)
     return table
 
@@ -246,10 +251,9 @@ def _add_bond_orders(table: AtomTable, source: Categories) -> None:
 
 
 def _add_assemblies(table: AtomTable, source: Categories, subchain: Names) -> None:
-    cells = [f"matrix[{i}][{j}]" if j < 4 else f"vector[{i}]" for i in "123" for j in (1, 2, 3, 4)]
     operators = {
         name: np.append(columns.numbers(values, np.nan), [0, 0, 0, 1]).reshape(4, 4)
-        for name, *values in _rows(source, "_pdbx_struct_oper_list", "id", *cells)
+        for name, *values in _rows(source, "_pdbx_struct_oper_list", "id", *_MATRIX)
     }
     stated: dict[str, list[assemblies.AssemblyPart]] = {}
     items = ("assembly_id", "oper_expression", "asym_id_list")
@@ -260,14 +264,26 @@ def _add_assemblies(table: AtomTable, source: Categories, subchain: Names) -> No
         assemblies.add_assemblies(table, stated.items(), subchain)
 
 
+def _crystal(source: Categories) -> Crystal | None:
+    def matrices(rows: Sequence[Sequence[str]]) -> Floats:
+        return columns.numbers([word for row in rows for word in row], np.nan).reshape(-1, 3, 4)
+
+    operators = _rows(source, "_struct_ncs_oper", "code", *_MATRIX)
+    ncs = matrices([row for code, *row in operators if code.lower() == "generate"])
+    scales = matrices([*_rows(source, "_atom_sites", *(f"fract_transf_{i}" for i in _MATRIX))])
+    group = next((name for tag in _SPACE_GROUP_TAGS for name in source.texts(tag) if name), "")
+    triplets = [each for tag in _TRIPLET_TAGS for each in source.texts(tag) if each]
+    cell = next(_rows(source, "_cell", *_CELL), None)
+    return symmetry.stated_crystal(cell, group, triplets, scales[0] if len(scales) else None, ncs)
+
+
 def _add_origin(table: AtomTable, source: Categories) -> None:
     """Adds whether a file with no experiment is a prediction, or has a simulation's box."""
     if any("THEOR" not in method.upper() for method in source.texts("_exptl.method") if method):
         return
     programs = " ".join([*source.texts("_software.name"), *source.texts("_entry.id")])
     stated = predictions.names_predictor(programs) or any(map(source.texts, _MODEL_ARCHIVE_TAGS))
-    items = [f"length_{a}" for a in "abc"] + [f"angle_{a}" for a in ("alpha", "beta", "gamma")]
-    row = next(_rows(source, "_cell", *items), None)
+    row = next(_rows(source, "_cell", *_CELL), None)
     cell = columns.box_from_cell(row) if row else None
     groups = {group.replace(" ", "") for tag in _SPACE_GROUP_TAGS for group in source.texts(tag)}
     has_cell, has_symmetry = columns.is_real_cell(cell), bool(groups - {"", "P1"})

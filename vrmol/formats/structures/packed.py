@@ -10,8 +10,9 @@ import numpy as np
 from vrmol.chemistry.table import AtomTable, changes
 from vrmol.core.arrays import Array, Floats, Ints, Names
 from vrmol.formats.limits import MAX_NAME_LENGTH, packed_value_limit
-from vrmol.formats.structures import assemblies, columns, mmcif
+from vrmol.formats.structures import assemblies, columns, mmcif, symmetry
 from vrmol.formats.structures.blocks import BlockRecords, DataBlock, Models
+from vrmol.model.crystal import Crystal
 from vrmol.model.structure import Secondary
 
 _BYTE_TYPES = {1: "<i1", 2: "<i2", 3: "<i4", 4: "<u1", 5: "<u2", 6: "<u4", 32: "<f4", 33: "<f8"}
@@ -218,7 +219,19 @@ class _Mmtf:
             for number, assembly in enumerate(content.get("bioAssemblyList") or [], 1)
         ]
         assemblies.add_assemblies(table, stated, chain)
+        table.crystal = _crystal(content)
         return table
+
+
+def _crystal(content: dict[str, Any]) -> Crystal | None:
+    """MMTF's operators are 4×4, by rows."""
+    cell, operators = content.get("unitCell"), content.get("ncsOperatorList") or []
+    ncs = np.array([each for each in operators if len(each) == 16], float).reshape(-1, 4, 4)
+    return symmetry.stated_crystal(
+        np.array(cell, float) if cell is not None and np.shape(cell) == (6,) else None,
+        str(content.get("spaceGroup") or ""),
+        ncs=ncs[:, :3],
+    )
 
 
 def _describe_groups(

@@ -14,7 +14,7 @@ import numpy as np
 
 from vrmol.chemistry.table import AtomTable, StatedSmiles, changes, map_distinct
 from vrmol.core.arrays import Floats, Ints, Names
-from vrmol.formats.structures import assemblies, columns, pdb_header, predictions
+from vrmol.formats.structures import assemblies, columns, pdb_header, predictions, symmetry
 from vrmol.formats.structures.columns import SPACE, FixedColumns
 from vrmol.formats.structures.fields import describe_pdb
 from vrmol.formats.structures.records import TextFormat, split_at, whole
@@ -269,6 +269,7 @@ def _add_header(table: AtomTable, text: bytes, width: int) -> None:
     remarks = [line.decode() for line in _ASSEMBLY_LINE.findall(text)]
     assemblies.add_remark_350(table, [line[:72] for line in remarks] if width < 80 else remarks)
     table.bonds = _conect_bonds(table.serial, _CONECT_LINE.findall(text), width)
+    table.crystal = symmetry.pdb_crystal(header, *_cell_fields(header))
     if not _EXPERIMENT.search(header):
         table.box = _box(text)
         cell, group = _cell(header)
@@ -277,13 +278,18 @@ def _add_header(table: AtomTable, text: bytes, width: int) -> None:
         predictions.mark_prediction(table, stated, has_cell, has_cell and group not in ("", "P1"))
 
 
-def _cell(text: bytes) -> tuple[Floats | None, str]:
-    """The vectors of the unit cell, and the space group without its spaces."""
+def _cell_fields(text: bytes) -> tuple[list[str] | None, str]:
+    """The six parameters of the unit cell, and the space group."""
     if (match := _CELL_LINE.search(text)) is None:
         return None, ""
     line = match[1].decode().ljust(60)
-    fields = [line[0:9], line[9:18], line[18:27], line[27:34], line[34:41], line[41:48]]
-    return columns.box_from_cell(fields), line[49:60].replace(" ", "")
+    return [line[0:9], line[9:18], line[18:27], line[27:34], line[34:41], line[41:48]], line[49:60]
+
+
+def _cell(text: bytes) -> tuple[Floats | None, str]:
+    """The vectors of the unit cell, and the space group without its spaces."""
+    fields, group = _cell_fields(text)
+    return columns.box_from_cell(fields) if fields else None, group.replace(" ", "")
 
 
 def _box(text: bytes) -> Floats | None:
@@ -322,7 +328,7 @@ def _read_merged_models(record: bytes) -> AtomTable:
     table.segment = columns.narrow(
         np.repeat(np.arange(1, len(sizes) + 1), sizes)[: len(table)].astype(str)
     )
-    table.assemblies = {}
+    table.assemblies, table.crystal = {}, None
     return table
 
 
