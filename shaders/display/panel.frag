@@ -1,5 +1,4 @@
-// The panel as a hole in an eye's picture. The runtime shows its own sharp copy through the hole,
-// and the mirror window, which ignores alpha, shows these colours.
+// The panel in an eye's picture. The runtime lays its own sharper copy over this one.
 
 uniform sampler2D picture;
 
@@ -8,5 +7,5 @@ in vec2 place;
 out vec4 pixel;
 
 void main() {
-    pixel = vec4(textureLod(picture, place, 0.0).rgb, 0.0);
+    pixel = vec4(textureLod(picture, place, 0.0).rgb, 1.0);
 }

@@ -6,6 +6,7 @@ from tests.display.headset.poser import Poser
 
 if sys.platform != "linux":
     collect_ignore = ["test_in_monado.py", "test_panel_in_monado.py", "test_runtime_loss.py"]
+    collect_ignore += ["test_runtimes.py"]
 
 
 @pytest.fixture(scope="session")

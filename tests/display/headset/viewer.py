@@ -36,6 +36,17 @@ def validated(environment, log):
     }
 
 
+def with_stand_in(environment, folder):
+    """With the validation layer, and under it the tests' own."""
+    environment = validated(environment, folder / "validation.log")
+    environment["XR_ENABLE_API_LAYERS"] += f"{os.pathsep}XR_APILAYER_VRMOL_stand_in"
+    paths = [str(Path(__file__).with_name("layer")), os.environ.get("PYTHONPATH")]
+    return environment | {
+        "PYTHONPATH": os.pathsep.join(filter(None, paths)),
+        "STAND_IN": str(folder),
+    }
+
+
 def capture_window(environment, name):
     """(height, width, 3) bytes."""
     command = ["xwd", "-silent", "-nobdrs", "-name", name]
@@ -63,10 +74,7 @@ class Viewer(WatchedViewer):
         self.folder, self._orders = folder, {}
         self.molecule = write_molecule(folder / "atoms.pdb")
         if with_layers:
-            environment = validated(environment, folder / "validation.log")
-            environment["XR_ENABLE_API_LAYERS"] += f"{os.pathsep}XR_APILAYER_VRMOL_stand_in"
-            environment["PYTHONPATH"] = str(Path(__file__).with_name("layer"))
-            environment["STAND_IN"] = str(folder)
+            environment = with_stand_in(environment, folder)
             self.order()
         arguments = [self.molecule, "--show", "spheres", "--color", "element"]
         arguments += ["--lighting", "plain", "--size", "160x120", "--set", "focus.marker=false"]

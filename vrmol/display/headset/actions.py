@@ -14,6 +14,7 @@ from vrmol.display.headset.session import (
     ORIENTATION_TRACKED,
     POSITION_TRACKED,
     POSITION_VALID,
+    Locator,
     XrSession,
 )
 from vrmol.scene.camera import Ray
@@ -34,7 +35,12 @@ class _HandActions:
         self._asks = {name: xr.ActionStateGetInfo(action, path) for name, action in actions.items()}
         self._haptic = xr.HapticActionInfo(actions["haptic"], path)
         self._grip, self._aim = (
-            xr.create_action_space(session.handle, xr.ActionSpaceCreateInfo(actions[name], path))
+            Locator(
+                session,
+                xr.create_action_space(
+                    session.handle, xr.ActionSpaceCreateInfo(actions[name], path)
+                ),
+            )
             for name in ("grip_pose", "aim_pose")
         )
         self._held: frozenset[str] | None = None  # None while it is away.
@@ -56,10 +62,10 @@ class _HandActions:
         self._held = None
         if not xr.get_action_state_pose(session.handle, self._asks["grip_pose"]).is_active:
             return None
-        pose, flags = session.locate(self._grip)
+        pose, flags = self._grip.locate()
         if pose is None or not flags & POSITION_VALID:
             return None
-        aim, aim_flags = session.locate(self._aim)
+        aim, aim_flags = self._aim.locate()
         stick = self._place("stick")
         self._held = held = held_buttons(self._levels(), stick, before or frozenset())
         return Hand(
@@ -144,7 +150,7 @@ class Actions:
         ask, space = self._gaze
         if not xr.get_action_state_pose(self._session.handle, ask).is_active:
             return None
-        pose, flags = self._session.locate(space)
+        pose, flags = space.locate()
         if pose is None or not flags & ORIENTATION_TRACKED:
             return None
         if not flags & POSITION_VALID:
@@ -188,4 +194,4 @@ class Actions:
         if not self._suggest(_GAZE_PROFILE, [(action, _GAZE_PATH)]):
             return None
         space = xr.create_action_space(self._session.handle, xr.ActionSpaceCreateInfo(action))
-        return xr.ActionStateGetInfo(action), space
+        return xr.ActionStateGetInfo(action), Locator(self._session, space)

@@ -6,7 +6,8 @@ import numpy as np
 
 from vrmol.display.headset.hands import Hand, held_gestures
 from vrmol.display.headset.openxr import xr
-from vrmol.display.headset.session import POSITION_TRACKED, VALID, XrSession, matrix_of
+from vrmol.display.headset.poses import checked_pose
+from vrmol.display.headset.session import POSITION_TRACKED, VALID, XrSession
 
 _JOINTS = 26
 _GESTURE_NAMES = {"grip": "Pinch", "menu": "Palm up, thumb to middle finger"}
@@ -36,7 +37,11 @@ class BareHand:
         failed = self._locate(self._tracker, when, self._locations) < 0
         palm, tips = self._joints[xr.HandJointEXT.PALM], [self._joints[tip] for tip in _TIPS]
         valid = all(joint.location_flags & VALID == VALID for joint in (palm, *tips[:3]))
-        pose = matrix_of(palm.pose) if valid and not failed and self._locations.is_active else None
+        pose = (
+            checked_pose(*palm.pose.orientation, *palm.pose.position)
+            if valid and not failed and self._locations.is_active
+            else None
+        )
         before, self._held = self._held, None
         if pose is None:
             return None

@@ -4,6 +4,8 @@ import ctypes
 import sys
 from typing import Any
 
+import OpenGL
+
 from vrmol.core.errors import GraphicsError
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.runtime import Runtime
@@ -122,8 +124,9 @@ class Graphics:
 
     def reclaim(self) -> None:
         """Restores the context after a call to the runtime. Some runtimes return with another
-        context current, or with an error pending."""
+        context current, or with an error pending. Asking for errors waits for the driver, so they
+        are cleared only where they are checked."""
         self._context.make_current()
-        for _ in range(_MOST_ERRORS):
+        for _ in range(_MOST_ERRORS if OpenGL.ERROR_CHECKING else 0):
             if not GL.glGetError():
                 break

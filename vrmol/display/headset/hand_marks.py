@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,20 @@ _UP = np.array([0.0, 1.0, 0.0])
 _IDLE_LASER_M = 0.5
 _LINE_RADIANS = 0.035  # The height of a line of text: about 20 pixels in a coarse headset.
 _NOTICE_M, _NOTICE_COLUMNS = 1.0, 44
+BEAM_RADIUS_M, SPOT_RADIUS_M = 0.001, 0.003
+
+
+class PanelLaser(NamedTuple):
+    """A laser that ends on the panel, and the pose of the head that sees it."""
+
+    ray: Ray
+    reach_m: float
+    head: Floats
+
+    @property
+    def spot(self) -> Floats:
+        """Where it meets the panel."""
+        return self.ray.origin + self.reach_m * self.ray.direction
 
 
 def hand_marks(hand: Hand) -> list[Mark]:
@@ -54,12 +69,9 @@ def laser_marks(ray: Ray, pick: Pick | None, model_to_world: Floats, head: Float
     ]
 
 
-def panel_marks(ray: Ray, reach_m: float) -> list[Mark]:
+def panel_marks(laser: PanelLaser) -> list[Mark]:
     """The laser and its spot on the panel."""
-    return [
-        _beam(ray, reach_m, POINTER),
-        Ball(ray.origin + reach_m * ray.direction, 0.003, POINTER),
-    ]
+    return [_beam(laser.ray, laser.reach_m, POINTER), Ball(laser.spot, SPOT_RADIUS_M, POINTER)]
 
 
 def focus_beam(ray: Ray) -> Mark:
@@ -68,7 +80,7 @@ def focus_beam(ray: Ray) -> Mark:
 
 
 def _beam(ray: Ray, length_m: float, colour: tuple[float, float, float, float]) -> Rod:
-    return Rod(ray.origin, ray.origin + length_m * ray.direction, 0.001, colour)
+    return Rod(ray.origin, ray.origin + length_m * ray.direction, BEAM_RADIUS_M, colour)
 
 
 def _label(text: str, place: Floats, head: Floats) -> Label:

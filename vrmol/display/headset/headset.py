@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from contextlib import ContextDecorator, ExitStack
-from dataclasses import replace
 from typing import Any
 
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import GraphicsError
+from vrmol.core.values import changed
 from vrmol.display.display import FrameViews, Listener, Status
 from vrmol.display.headset.actions import Actions
 from vrmol.display.headset.discovery import HeadsetLost
@@ -17,10 +17,11 @@ from vrmol.display.headset.hands import Hand
 from vrmol.display.headset.input import HeadsetInput, Tracking
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.panel_layer import PanelLayer
-from vrmol.display.headset.poses import inverse_pose
+from vrmol.display.headset.passthrough import Passthrough
 from vrmol.display.headset.runtime import Runtime, explained, result_name, stderr_hidden
-from vrmol.display.headset.session import XrSession, matrix_of
+from vrmol.display.headset.session import XrSession
 from vrmol.display.headset.swapchains import Swapchains
+from vrmol.display.headset.visibility_mask import VisibilityMask
 from vrmol.display.ui_hooks import PanelQuad
 from vrmol.render.frame import Eye
 from vrmol.render.programs import Programs
@@ -28,7 +29,6 @@ from vrmol.render.targets import EyeImage
 from vrmol.scene.camera import Camera, View, scale_of, transform_point
 
 _LEAST_FAR_M = 50.0
-_Blend = xr.EnvironmentBlendMode
 
 
 class _FailureLosesSession(ContextDecorator):
@@ -53,14 +53,11 @@ class Headset:
             except xr.XrException as error:
                 raise GraphicsError(explained(error)) from error
             self._resources = stack.pop_all()
-        self._has_passthrough = _Blend.ALPHA_BLEND in self._session.blend_modes
         self._haptics = 0.0
-        self.headset_input = HeadsetInput(listener, self._tick, self._has_passthrough)
+        self.headset_input = HeadsetInput(listener, self._tick, self._passthrough.available)
         self._stance: str | None = None
         self._has_had_focus = False
-        self._located: Sequence[Any] = ()
         self._views: Sequence[View] = ()
-        self._blend_mode = self._session.blend_modes[0]
         self._layers: list[Any] = []
         self._quad: PanelQuad | None = None
         self._panel_layer: PanelLayer | None = None
@@ -74,6 +71,7 @@ class Headset:
         self._session = XrSession(runtime, graphics)
         stack.callback(self._session.close)
         self._actions = Actions(self._session)
+        self._passthrough = Passthrough(self._session)
         self._swapchains = Swapchains(self._session, programs)
         stack.callback(self._swapchains.release)
         self._floor = Floor(programs)
@@ -93,9 +91,14 @@ class Headset:
         """The time between the headset's frames."""
         return self._session.period_s
 
+    @property
+    def mask(self) -> VisibilityMask:
+        """What the lenses show of each eye's picture."""
+        return self._session.mask
+
     @_FailureLosesSession()
     def begin(self, status: Status) -> FrameViews | None:
-        """Waits for a frame if the session runs. With nothing to draw, the frame is ended too."""
+        """Waits for a frame if the headset is in use. With nothing to draw, it is ended too."""
         session = self._session
         session.poll()
         frame_views = self._latch(status) if session.running and session.begin_frame() else None
@@ -107,22 +110,17 @@ class Headset:
     @_FailureLosesSession()
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """Copies the eyes' images to the runtime, and prepares the frame's layers."""
-        with_depth = status.settings.headset.submit_depth
-        parts = self._swapchains.fill(
-            images, self._views, self._located, with_depth, bool(self._quad)
-        )
-        flags = xr.CompositionLayerFlags.NONE
-        if self._quad or self._blend_mode == _Blend.ALPHA_BLEND:
-            flags = xr.CompositionLayerFlags.BLEND_TEXTURE_SOURCE_ALPHA_BIT
-        self._layers = [xr.CompositionLayerProjection(flags, self._session.world, views=parts)]
-        if self._quad and self._panel_layer:
-            self._layers.insert(0, self._panel_layer.layer(self._quad))
+        with_depth, room = status.settings.headset.submit_depth, self._passthrough
+        picture = self._swapchains.fill(images, self._views, with_depth, room.transparent)
+        self._layers = [] if picture is None else [*room.layers, picture]
+        if self._layers and self._quad and self._panel_layer and not self.headset_input.in_menu:
+            self._layers += self._panel_layer.layers(self._quad, self.headset_input.panel_laser)
 
     @_FailureLosesSession()
     def present(self) -> None:
         """Ends the frame with the layers that `compose` prepared."""
         layers, self._layers = self._layers, []
-        self._session.end_frame(layers, self._blend_mode)
+        self._session.end_frame(layers, self._passthrough.blend_mode)
 
     def close(self) -> None:
         """Leaves the session, and frees all that it holds."""
@@ -134,9 +132,8 @@ class Headset:
         session, settings = self._session, status.settings.headset
         self._settle(settings.stance)
         hands = self._actions.hands()
-        head, self._located = session.head(), session.eyes()
-        poses = [pose for view in self._located if (pose := matrix_of(view.pose)) is not None]
-        if head is None or len(poses) != len(self._swapchains.sizes):
+        head, eyes = session.head(), session.eyes()
+        if head is None or len(eyes) != len(self._swapchains.sizes):
             return None
         self._haptics = settings.haptics
         gaze = self._actions.eye_gaze(head) if settings.gaze == "eyes" else None
@@ -145,18 +142,18 @@ class Headset:
         )
         depths = settings.near_m, _far_m(head, frame_views.model_to_world, status)
         self._views = [
-            View(inverse_pose(pose), _edges(view.fov), size, *depths, in_headset=True)
-            for pose, view, size in zip(poses, self._located, self._swapchains.sizes, strict=True)
+            View(world_to_eye, edges, size, *depths, in_headset=True)
+            for (world_to_eye, edges), size in zip(eyes, self._swapchains.sizes, strict=True)
         ]
-        self._blend_mode = self._choose_blend_mode(settings.passthrough)
-        clear = self._blend_mode != _Blend.OPAQUE
+        self._passthrough.show(settings.passthrough)
+        clear = self._passthrough.transparent
         self._floor.level_m = session.floor_m
         self._take_quad(status.headset_ui.quad if status.headset_ui else None)
-        return replace(
+        return changed(
             frame_views,
             views=self._views,
             surroundings=self._floor.draw if settings.floor and not clear else None,
-            foreground=self._cut_hole if self._quad else None,
+            foreground=self._draw_panel if self._quad else None,
             transparent=clear,
         )
 
@@ -167,9 +164,9 @@ class Headset:
             self._panel_layer = PanelLayer(self._session, self._programs, form, quad)
             self._resources.callback(self._panel_layer.release)
 
-    def _cut_hole(self, _: Eye) -> None:
+    def _draw_panel(self, _: Eye) -> None:
         if self._quad and self._panel_layer:
-            self._panel_layer.cut_hole(self._quad)
+            self._panel_layer.draw(self._quad)
 
     def _settle(self, stance: str) -> None:
         """Places the molecule at the start, when the headset is first put on, and on recentring."""
@@ -181,18 +178,8 @@ class Headset:
             session.take_stance(stance)
             self.headset_input.place_again()
 
-    def _choose_blend_mode(self, passthrough: bool) -> int:
-        modes = self._session.blend_modes
-        wanted = _Blend.ALPHA_BLEND if passthrough and self._has_passthrough else _Blend.OPAQUE
-        return wanted if wanted in modes else modes[0]
-
     def _tick(self, hand: Hand) -> None:
         self._actions.tick(hand, self._haptics)
-
-
-def _edges(fov: Any) -> tuple[float, float, float, float]:
-    tan = math.tan
-    return tan(fov.angle_left), tan(fov.angle_right), tan(fov.angle_down), tan(fov.angle_up)
 
 
 def _far_m(head: Floats, model_to_world: Floats, status: Status) -> float:

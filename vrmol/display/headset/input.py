@@ -58,6 +58,19 @@ class HeadsetInput:
         self._panel_m: float | None = None  # Along the laser, while that is on the panel.
         self._pointed = False
 
+    @property
+    def in_menu(self) -> bool:
+        """Whether the hand menu is open."""
+        return self._menu is not None
+
+    @property
+    def panel_laser(self) -> hand_marks.PanelLaser | None:
+        """The laser, while it is on the panel."""
+        hand = self._pointing
+        if not (self._panel_m and hand) or hand.aim is None:
+            return None
+        return hand_marks.PanelLaser(ray_of(hand.aim), self._panel_m, self._tracking.head)
+
     def place_again(self) -> None:
         """Hangs the molecule before the head's next pose."""
         self._gaze = GazeFilter()
@@ -82,8 +95,8 @@ class HeadsetInput:
             panes = lay_out(whole, status.scene, status.bounds.radius, in_room=True)
             pointed = next(pane.model_to_world for pane in panes if pane.pointer)
             marks += hand_marks.laser_marks(pointer, status.pointed, pointed, head)
-        elif self._panel_m and free and free.aim is not None:
-            marks += hand_marks.panel_marks(ray_of(free.aim), self._panel_m)
+        elif laser := self.panel_laser:
+            marks += hand_marks.panel_marks(laser)
         traced: dict[str, object] = {"gaze_source": source}
         remarks = self._runner.remarks(tracking.seconds)
         on_panel = status.headset_ui and status.headset_ui.quad  # It shows the notices itself.

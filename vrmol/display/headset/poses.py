@@ -1,6 +1,7 @@
 """Rigid poses in the room, as 4×4 matrices. Whatever has a pose faces down its own -z."""
 
 import math
+import struct
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,20 +9,36 @@ import numpy as np
 from vrmol.core.arrays import Floats
 from vrmol.scene.camera import Ray
 
+_fill = struct.Struct("16d").pack_into  # Several times as quick as `np.array` of rows.
+
 
 def pose_matrix(quaternion: Sequence[float], position: Sequence[float]) -> Floats:
     """The pose with this rotation and position. The quaternion is (x, y, z, w), of any length but
     zero."""
-    x, y, z, w = quaternion
-    s = 2 / (x * x + y * y + z * z + w * w)
-    return np.array(
-        [
-            (1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w), position[0]),
-            (s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w), position[1]),
-            (s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y), position[2]),
-            (0.0, 0.0, 0.0, 1.0),
-        ]
-    )
+    pose = checked_pose(*quaternion, *position)
+    if pose is None:
+        raise ValueError(f"no pose has the rotation {quaternion} and the position {position}")
+    return pose
+
+
+def checked_pose(
+    x: float, y: float, z: float, w: float, px: float, py: float, pz: float
+) -> Floats | None:
+    """The pose of a quaternion and a position, or None if they make no sense."""
+    xx, yy, zz = x * x, y * y, z * z
+    norm = xx + yy + zz + w * w
+    if not (norm and math.isfinite(norm + px + py + pz)):
+        return None
+    s, pose = 2 / norm, np.empty((4, 4))
+    xy, xz, yz, xw, yw, zw = x * y, x * z, y * z, x * w, y * w, z * w
+    _fill(
+        pose.data, 0,
+        1 - s * (yy + zz), s * (xy - zw), s * (xz + yw), px,
+        s * (xy + zw), 1 - s * (xx + zz), s * (yz - xw), py,
+        s * (xz - yw), s * (yz + xw), 1 - s * (xx + yy), pz,
+        0.0, 0.0, 0.0, 1.0,
+    )  # fmt: skip
+    return pose
 
 
 def quaternion_of(pose: Floats) -> list[float]:
@@ -40,9 +57,15 @@ def quaternion_of(pose: Floats) -> list[float]:
 
 def inverse_pose(pose: Floats) -> Floats:
     """The inverse of a rigid pose."""
-    inverse = np.eye(4)
-    inverse[:3, :3] = pose[:3, :3].T
-    inverse[:3, 3] = -(pose[:3, 3] @ pose[:3, :3])
+    (xx, xy, xz, x), (yx, yy, yz, y), (zx, zy, zz, z), _ = pose.tolist()
+    inverse = np.empty((4, 4))
+    _fill(
+        inverse.data, 0,
+        xx, yx, zx, -(xx * x + yx * y + zx * z),
+        xy, yy, zy, -(xy * x + yy * y + zy * z),
+        xz, yz, zz, -(xz * x + yz * y + zz * z),
+        0.0, 0.0, 0.0, 1.0,
+    )  # fmt: skip
     return inverse
 
 
@@ -74,3 +97,24 @@ def anchor_before(head: Floats, distance_m: float) -> Floats:
     yaw = math.atan2(back[0], back[2])
     position = head[:3, 3] - distance_m * np.array([math.sin(yaw), 0, math.cos(yaw)])
     return pose_matrix((0, math.sin(yaw / 2), 0, math.cos(yaw / 2)), position.tolist())
+
+
+def pose_of_strip(
+    start: Sequence[float], end: Sequence[float], eye: Sequence[float]
+) -> tuple[list[float], list[float]]:
+    """The quaternion and the middle of a flat strip whose +y runs from `start` to `end`, and whose
+    +z is turned as nearly to `eye` as that allows."""
+    x, y, z = (b - a for a, b in zip(start, end, strict=True))
+    yaw, tilt = math.atan2(x, z), math.atan2(math.hypot(x, z), y)
+    ex, ey, ez = (b - a for a, b in zip(start, eye, strict=True))
+    across, ahead = ex * math.cos(yaw) - ez * math.sin(yaw), ex * math.sin(yaw) + ez * math.cos(yaw)
+    roll = math.atan2(across, ahead * math.cos(tilt) - ey * math.sin(tilt))
+    sine, cosine = math.sin(tilt / 2), math.cos(tilt / 2)
+    plus, minus = (yaw + roll) / 2, (yaw - roll) / 2  # Turns about y, x and y, multiplied out.
+    turn = [
+        sine * math.cos(minus),
+        cosine * math.sin(plus),
+        -sine * math.sin(minus),
+        cosine * math.cos(plus),
+    ]
+    return turn, [(a + b) / 2 for a, b in zip(start, end, strict=True)]

@@ -69,7 +69,8 @@ def _devices(runtime: Runtime, system: Any) -> Devices:
         tracks_position=bool(properties.tracking_properties.position_tracking),
         tracks_eyes=runtime.tracks_eyes(system),
         tracks_hands=runtime.tracks_hands(system),
-        passthrough=xr.EnvironmentBlendMode.ALPHA_BLEND in runtime.blend_modes(system),
+        passthrough=xr.EnvironmentBlendMode.ALPHA_BLEND in runtime.blend_modes(system)
+        or runtime.has_passthrough_layer(system),
     )
 
 
@@ -86,8 +87,7 @@ def _try_session(runtime: Runtime) -> TrialSession:
         actions, deadline = Actions(session), time.monotonic() + _TRIAL_S
         while time.monotonic() < deadline and len(actions.controller_names()) < 2:
             session.poll()
-            if session.running:
-                session.begin_frame()
+            if session.running and session.begin_frame(patience_s=0.1) is not None:
                 actions.hands()
                 session.end_frame()
             else:

@@ -16,9 +16,15 @@ DEPTH = "XR_KHR_composition_layer_depth"
 EYE_GAZE = "XR_EXT_eye_gaze_interaction"
 HAND_TRACKING = "XR_EXT_hand_tracking"
 USER_PRESENCE = "XR_EXT_user_presence"
+VISIBILITY_MASK = "XR_KHR_visibility_mask"
+REFRESH_RATE = "XR_FB_display_refresh_rate"
+PASSTHROUGH = "XR_FB_passthrough"
 STEREO = xr.ViewConfigurationType.PRIMARY_STEREO
-_WANTED = (OPENGL, DEPTH, EYE_GAZE, HAND_TRACKING, USER_PRESENCE)
-_PATIENCE_S = 2.0
+_WANTED = (
+    *(OPENGL, DEPTH, VISIBILITY_MASK, REFRESH_RATE, PASSTHROUGH, USER_PRESENCE),
+    *(EYE_GAZE, HAND_TRACKING),
+)
+_PATIENCE_S = 0.8  # With the waits before it, less than the silence that the watchdog allows.
 
 
 def result_name(error: Exception) -> str:
@@ -120,6 +126,13 @@ class Runtime:
         if EYE_GAZE in self.enabled:
             self.properties(system, support)
         return bool(support.supports_eye_gaze_interaction)
+
+    def has_passthrough_layer(self, system: Any) -> bool:
+        """Whether the system shows the real room as a layer, which is Meta's way."""
+        support = xr.SystemPassthroughPropertiesFB()
+        if PASSTHROUGH in self.enabled:
+            self.properties(system, support)
+        return bool(support.supports_passthrough)
 
     def blend_modes(self, system: Any) -> list[int]:
         """How the system can blend with the real room, the runtime's favourite first."""

@@ -1,10 +1,15 @@
 """The runtime's images, and the layer that shows the eyes' pictures in them."""
 
+import ctypes
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+from OpenGL.error import GLError
+
 from vrmol.core.errors import GraphicsError
-from vrmol.display.headset.discovery import HeadsetLost
+from vrmol.display.headset.calls import failure
+from vrmol.display.headset.discovery import HeadsetLost, choose_gpu
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.runtime import DEPTH, STEREO
 from vrmol.display.headset.session import XrSession
@@ -17,13 +22,18 @@ from vrmol.scene.camera import View
 # In order of preference. A runtime takes every format but the sRGB one for linear light.
 _COLOUR_FORMATS = (GL.GL_SRGB8_ALPHA8, GL.GL_RGBA16F, GL.GL_RGBA16, GL.GL_RGB10_A2, GL.GL_RGBA8)
 _DEPTH_FORMATS = (GL.GL_DEPTH_COMPONENT32F, GL.GL_DEPTH_COMPONENT24, GL.GL_DEPTH_COMPONENT16)
-_PATIENCE_NS = 5_000_000_000
+BLENDED = int(xr.CompositionLayerFlags.BLEND_TEXTURE_SOURCE_ALPHA_BIT)
+# One wait is far shorter than the silence that the watchdog allows, and costs only its frame.
+_WAIT_NS, _MOST_WAITS = 400_000_000, 12
 
 
 class Swapchain:
     """A ring of the runtime's images, all of one size and format."""
 
-    def __init__(self, session: XrSession, size: tuple[int, int], form: int, usage: Any) -> None:
+    def __init__(self, session: XrSession, size: tuple[int, int], form: int) -> None:
+        usage = xr.SwapchainUsageFlags.COLOR_ATTACHMENT_BIT
+        if form in _DEPTH_FORMATS:
+            usage = xr.SwapchainUsageFlags.DEPTH_STENCIL_ATTACHMENT_BIT
         description = xr.SwapchainCreateInfo(
             usage_flags=usage,
             format=form,
@@ -34,31 +44,48 @@ class Swapchain:
             array_size=1,
             mip_count=1,
         )
-        self._handle = xr.create_swapchain(session.handle, description)
-        images = xr.enumerate_swapchain_images(self._handle, xr.SwapchainImageOpenGLKHR)
+        self._handle = handle = xr.create_swapchain(session.handle, description)
+        images = xr.enumerate_swapchain_images(handle, xr.SwapchainImageOpenGLKHR)
         self._textures = [image.image for image in images]
-        self._wait = xr.SwapchainImageWaitInfo(_PATIENCE_NS)
-        self._acquire, self._release = (
-            xr.SwapchainImageAcquireInfo(),
-            xr.SwapchainImageReleaseInfo(),
-        )
-        self._drawn = xr.SwapchainSubImage(self._handle, xr.Rect2Di())
+        # Runtimes disagree on the corner from which a part of an OpenGL image is measured.
+        self.whole = xr.SwapchainSubImage(handle, xr.Rect2Di(extent=xr.Extent2Di(*size)))
+        self._index = ctypes.c_uint32()
+        self._acquired = self._ready = False
+        self._waits = 0
+        taking = xr.SwapchainImageAcquireInfo(), ctypes.byref(self._index)
+        self._acquire = session.bind("xrAcquireSwapchainImage", handle, *taking)
+        patience = xr.SwapchainImageWaitInfo(_WAIT_NS)
+        self._wait = session.bind("xrWaitSwapchainImage", handle, patience)
+        giving = xr.SwapchainImageReleaseInfo()
+        self._release = session.bind("xrReleaseSwapchainImage", handle, giving)
 
-    def acquire(self) -> int:
-        """The texture to draw into."""
-        index = xr.acquire_swapchain_image(self._handle, self._acquire)
-        try:
-            xr.wait_swapchain_image(self._handle, self._wait)
-        except xr.TimeoutExpired as error:
-            raise HeadsetLost("the runtime's compositor has stopped") from error
-        return self._textures[index]
+    def acquire(self) -> int | None:
+        """The texture to draw into, the same until it is released. None while the compositor
+        still has it: ask again in the next frame."""
+        if not self._acquired:
+            if (result := self._acquire()) < 0:
+                raise failure(result)
+            self._acquired, self._waits = True, 0
+        if not self._ready:
+            if (result := self._wait()) < 0:
+                raise failure(result)
+            if result and result == xr.Result.TIMEOUT_EXPIRED:
+                self._waits += 1
+                if self._waits >= _MOST_WAITS:
+                    raise HeadsetLost("the runtime's compositor has stopped")
+                return None
+            self._ready = True
+        return self._textures[self._index.value]
 
-    def release(self, size: tuple[int, int]) -> Any:
-        """Gives the image back, and names the part of it that was drawn, until the next call."""
-        xr.release_swapchain_image(self._handle, self._release)
-        extent = self._drawn.image_rect.extent
-        extent.width, extent.height = size
-        return self._drawn
+    def release(self) -> None:
+        """Gives the image back, wholly drawn."""
+        self._acquired = self._ready = False
+        if (result := self._release()) < 0:
+            raise failure(result)
+
+    def destroy(self) -> None:
+        """Frees the images before the session ends."""
+        xr.destroy_swapchain(self._handle)
 
 
 class Swapchains:
@@ -73,61 +100,84 @@ class Swapchains:
             (view.recommended_image_rect_width, view.recommended_image_rect_height)
             for view in views
         ]
+        self._framebuffer = int(GL.glGenFramebuffers(1))
         offered = set(xr.enumerate_swapchain_formats(session.handle))
-        colour = next((int(form) for form in _COLOUR_FORMATS if form in offered), None)
-        if colour is None:
-            raise GraphicsError(f"{session.runtime.name} offers no RGBA image format; try SteamVR")
-        self.colour_format = colour
-        self._linear = colour != GL.GL_SRGB8_ALPHA8
-        usage = xr.SwapchainUsageFlags.COLOR_ATTACHMENT_BIT
-        self._colours = [Swapchain(session, size, colour, usage) for size in self.sizes]
-        self._depths = self._make_depths(offered) if DEPTH in session.runtime.enabled else []
-        session.graphics.reclaim()
+        self.colour_format, self._colours = self._first_usable(_COLOUR_FORMATS, offered)
+        if not self._colours:
+            GL.glDeleteFramebuffers(1, [self._framebuffer])
+            raise GraphicsError(_no_images(session.runtime.name, offered))
+        self._linear = self.colour_format != GL.GL_SRGB8_ALPHA8
+        depth_formats = _DEPTH_FORMATS if DEPTH in session.runtime.enabled else ()
+        _, self._depths = self._first_usable(depth_formats, offered, beside=self._colours)
         self._program = programs.get("common/screen.vert", "display/headset_copy.frag")
         self._no_vertices = VertexArray()
-        self._framebuffer = int(GL.glGenFramebuffers(1))
-        self._depth_infos: list[Any] = []  # The layer points to these until the frame ends.
+        self._depth_infos = [xr.CompositionLayerDepthInfoKHR(d.whole, 0, 1) for d in self._depths]
+        self._parts = (xr.CompositionLayerProjectionView * len(self.sizes))(
+            *(xr.CompositionLayerProjectionView(sub_image=each.whole) for each in self._colours)
+        )
+        self._layer = xr.CompositionLayerProjection(views=self._parts)
 
-    def _make_depths(self, offered: set[int]) -> list[Swapchain]:
-        """Some runtimes list depth formats that they then fail to make."""
-        usage = xr.SwapchainUsageFlags.DEPTH_STENCIL_ATTACHMENT_BIT
-        for form in (int(form) for form in _DEPTH_FORMATS if form in offered):
-            try:
-                return [Swapchain(self._session, size, form, usage) for size in self.sizes]
-            except xr.XrException:
-                continue
-        return []
+    def _first_usable(
+        self, forms: Sequence[int], offered: set[int], beside: Sequence[Swapchain] = ()
+    ) -> tuple[int, list[Swapchain]]:
+        """A format and a swapchain for each eye, or none. Runtimes list formats that they fail to
+        make, and make images that the driver cannot draw into, which would stay black."""
+        for form in (int(form) for form in forms if form in offered):
+            made: list[Swapchain] = []
+            with suppress(xr.XrException):
+                for size in self.sizes:
+                    made.append(Swapchain(self._session, size, form))
+                pairs = zip(beside, made, strict=True) if beside else zip(made)
+                if all(self._is_complete(*pair) for pair in pairs):
+                    return form, made
+            for swapchain in made:
+                swapchain.destroy()
+            self._session.graphics.reclaim()
+        return 0, []
+
+    def _is_complete(self, colour: Swapchain, depth: Swapchain | None = None) -> bool:
+        """The images are kept for the first frame."""
+        textures = [_patiently(each) if each else 0 for each in (colour, depth)]
+        self._session.graphics.reclaim()
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
+        try:
+            attach(*textures)
+            status = GL.glCheckFramebufferStatus(GL.GL_FRAMEBUFFER)
+        except GLError:
+            status = None
+        attach(0, 0)
+        return bool(status == GL.GL_FRAMEBUFFER_COMPLETE)
 
     def fill(
-        self,
-        images: Sequence[EyeImage],
-        views: Sequence[View],
-        located: Sequence[Any],
-        with_depth: bool,
-        with_hole: bool,
-    ) -> list[Any]:
-        """Copies each picture, and gives the views of a projection layer."""
-        self._depth_infos, parts = [], []
-        self._program.use(with_hole=with_hole)
-        for eye, (image, view, place) in enumerate(zip(images, views, located, strict=True)):
-            depth = self._depths[eye] if with_depth and self._depths else None
-            size = min(image.rectangle[2], view.size[0]), min(image.rectangle[3], view.size[1])
-            self._copy(image, size, self._colours[eye].acquire(), depth.acquire() if depth else 0)
-            colour = self._colours[eye].release(size)
-            parts.append(xr.CompositionLayerProjectionView(place.pose, place.fov, colour))
-            if depth:
-                self._depth_infos.append(
-                    xr.CompositionLayerDepthInfoKHR(
-                        depth.release(size), 0, 1, view.near_m, view.far_m
-                    )
-                )
-                parts[-1].next = self._depth_infos[-1]
+        self, images: Sequence[EyeImage], views: Sequence[View], with_depth: bool, blended: bool
+    ) -> Any:
+        """Copies each picture over a whole image, and gives the projection layer. None if the
+        compositor has not let go of the images in time."""
+        depths = self._depths if with_depth else []
+        textures = []
+        for swapchain in (*self._colours, *depths):
+            if (texture := swapchain.acquire()) is None:
+                return None
+            textures.append(texture)
         self._session.graphics.reclaim()
-        return parts
+        eyes = len(self._colours)
+        for eye, (image, view) in enumerate(zip(images, views, strict=True)):
+            self._copy(image, view.size, textures[eye], textures[eyes + eye] if depths else 0)
+            part, located = self._parts[eye], self._session.views[eye]
+            part.pose, part.fov, part._next = located.pose, located.fov, None
+            if depths:
+                info = self._depth_infos[eye]
+                info.near_z, info.far_z = view.near_m, view.far_m
+                part._next = ctypes.addressof(info)
+        for swapchain in (*self._colours, *depths):
+            swapchain.release()
+        self._session.graphics.reclaim()
+        self._layer.space = self._session.world
+        self._layer._layer_flags = BLENDED if blended else 0
+        return self._layer
 
     def _copy(self, image: EyeImage, size: tuple[int, int], colour: int, depth: int) -> None:
         """GL_FRAMEBUFFER_SRGB is off, so bytes that are already encoded arrive unchanged."""
-        self._session.graphics.reclaim()
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
         attach(colour, depth)
         GL.glViewport(0, 0, *size)
@@ -149,6 +199,22 @@ class Swapchains:
         """Frees its OpenGL objects."""
         GL.glDeleteFramebuffers(1, [self._framebuffer])
         self._no_vertices.release()
+
+
+def _patiently(swapchain: Swapchain) -> int:
+    texture = swapchain.acquire() or swapchain.acquire()
+    if texture is None:
+        raise GraphicsError("the runtime's compositor gives no images; restart the runtime")
+    return texture
+
+
+def _no_images(runtime_name: str, offered: set[int]) -> str:
+    if offered.isdisjoint(_COLOUR_FORMATS):
+        return f"{runtime_name} offers no RGBA image format; try SteamVR"
+    return (
+        f"OpenGL cannot draw into the images of {runtime_name} (the framebuffer is incomplete); "
+        f"update the graphics driver, and if there are two GPUs, use the headset's: {choose_gpu()}"
+    )
 
 
 def attach(colour: int, depth: int) -> None:

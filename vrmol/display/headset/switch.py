@@ -113,9 +113,7 @@ class SwitchingDisplay:
             return self._desktop.capture()
         eyes = [read_pixels(image.colour.name, image.rectangle) for image in self._images]
         height = min(len(eye) for eye in eyes)
-        pixels = np.hstack([eye[:height] for eye in eyes])
-        pixels[pixels[..., :3].any(axis=-1) & (pixels[..., 3] == 0), 3] = 255  # The panel's hole.
-        return pixels
+        return np.hstack([eye[:height] for eye in eyes])
 
     def present(self) -> None:
         """Shows the frame, and mirrors a headset's in the window."""

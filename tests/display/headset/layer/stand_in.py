@@ -3,7 +3,7 @@ blending, and the events of a headset's life. It also notes what the viewer subm
 
 In the folder STAND_IN, it reads `orders.json` and writes `seen.json`. The orders are `gaze` (a pose
 on the stage, or null while the eyes are not seen), `frusta` (angles), `unfocused`,
-and `events` (names, each sent once).
+and `events` (names, each sent once). `runtimes.py` adds the ways of other runtimes.
 """
 
 import ctypes
@@ -12,6 +12,7 @@ import os
 from pathlib import Path
 
 import xr
+from runtimes import OtherRuntimes, number
 from xr.api_layer.layer_path import py_layer_library_path
 from xr.api_layer.raw_functions import insertXrApiLayer
 
@@ -21,12 +22,13 @@ _EVENTS = {
     "taken off": lambda: xr.EventDataUserPresenceChangedEXT(is_user_present=False),
     "put on": lambda: xr.EventDataUserPresenceChangedEXT(is_user_present=True),
     "instance loss": xr.EventDataInstanceLossPending,
+    "focus lost": lambda: xr.EventDataSessionStateChanged(state=xr.SessionState.VISIBLE),
+    "focus back": lambda: xr.EventDataSessionStateChanged(state=xr.SessionState.FOCUSED),
+    "30 Hz": lambda: xr.EventDataDisplayRefreshRateChangedFB(60, 30),
+    "new mask": xr.EventDataVisibilityMaskChangedKHR,
+    "new profile": xr.EventDataInteractionProfileChanged,
     "unknown": lambda: ctypes.c_int(1_999_999_999),
 }
-
-
-def _value(handle):
-    return ctypes.cast(handle, ctypes.c_void_p).value
 
 
 def _replace(path, text):
@@ -35,10 +37,11 @@ def _replace(path, text):
     draft.replace(path)
 
 
-class StandIn:
+class StandIn(OtherRuntimes):
     """A method that is named for an OpenXR function stands before it."""
 
     def __init__(self):
+        super().__init__()
         self.orders, self.events_sent = {}, 0
         self.seen = {"ticks": 0}
         self.session = self.gaze_action = self.gaze_space = None
@@ -48,6 +51,7 @@ class StandIn:
         insertXrApiLayer(NAME.encode(), len(NAME), self.negotiator)
         about = {"name": NAME, "library_path": str(py_layer_library_path()), "description": NAME}
         about |= {"api_version": "1.0", "implementation_version": "1"}
+        about["instance_extensions"] = self.own_extensions()
         manifest = {"file_format_version": "1.0.0", "api_layer": about}
         (FOLDER / "layers").mkdir(exist_ok=True)
         _replace(FOLDER / "layers" / "stand_in.json", json.dumps(manifest))
@@ -66,17 +70,18 @@ class StandIn:
         return ctypes.cast(function, getattr(xr, f"PFN_{name}"))
 
     def xrCreateApiLayerInstance(self, description, chain, place):
+        description = self.without_own_extensions(description[0])
         link = chain[0].next_info[0]
-        self.next_address = xr.PFN_xrGetInstanceProcAddr(_value(link.next_get_instance_proc_addr))
+        self.next_address = xr.PFN_xrGetInstanceProcAddr(number(link.next_get_instance_proc_addr))
         rest = xr.ApiLayerCreateInfo.from_buffer_copy(chain[0])
         rest.next_info = link.next
         result = link.next_create_api_layer_instance(description, rest, place)
-        self.instance = xr.Instance.from_buffer_copy(ctypes.string_at(_value(place), 8))
+        self.instance = xr.Instance.from_buffer_copy(ctypes.string_at(number(place), 8))
         return result
 
     def xrGetInstanceProcAddr(self, instance, name, place):
         if hook := self.hooks.get(name.decode()):
-            ctypes.cast(place, ctypes.POINTER(ctypes.c_void_p))[0] = _value(hook)
+            ctypes.cast(place, ctypes.POINTER(ctypes.c_void_p))[0] = number(hook)
             return 0
         return self.next_address(instance, name, place)
 
@@ -85,14 +90,14 @@ class StandIn:
         self.next("xrStringToPath")(instance, b"/user/eyes_ext/input/gaze_ext/pose", gaze)
         for binding in suggestion[0].suggested_bindings:
             if binding.binding == gaze.value:
-                self.gaze_action = _value(binding.action)
+                self.gaze_action = number(binding.action)
         return self.next("xrSuggestInteractionProfileBindings")(instance, suggestion)
 
     def xrCreateActionSpace(self, session, description, place):
         result = self.next("xrCreateActionSpace")(session, description, place)
         self.session = session
-        if _value(description[0].action) == self.gaze_action:
-            self.gaze_space = _value(place[0])
+        if number(description[0].action) == self.gaze_action:
+            self.gaze_space = number(place[0])
         return result
 
     def xrSyncActions(self, session, sets):
@@ -101,12 +106,12 @@ class StandIn:
 
     def xrGetActionStatePose(self, session, ask, state):
         result = self.next("xrGetActionStatePose")(session, ask, state)
-        if _value(ask[0].action) == self.gaze_action:
+        if number(ask[0].action) == self.gaze_action:
             state[0].is_active = "gaze" in self.orders
         return result
 
     def xrLocateSpace(self, space, base, time, location):
-        if _value(space) != self.gaze_space:
+        if number(space) != self.gaze_space:
             return self.next("xrLocateSpace")(space, base, time, location)
         gaze = self.orders.get("gaze")
         location[0].location_flags = 15 if gaze else 0
@@ -122,7 +127,8 @@ class StandIn:
         return result
 
     def xrPollEvent(self, instance, buffer):
-        self.orders = json.loads((FOLDER / "orders.json").read_text())
+        if (FOLDER / "orders.json").exists():  # Else the orders come from within the process.
+            self.orders = json.loads((FOLDER / "orders.json").read_text())
         for name in self.orders.get("events", [])[self.events_sent :]:
             self.events_sent += 1
             if name == "exit":
@@ -134,9 +140,10 @@ class StandIn:
         return self.next("xrPollEvent")(instance, buffer)
 
     def xrEnumerateEnvironmentBlendModes(self, instance, system, views, room, count, modes):
-        count[0] = 2
-        if room:
-            modes[0], modes[1] = xr.EnvironmentBlendMode.OPAQUE, xr.EnvironmentBlendMode.ALPHA_BLEND
+        offered = [xr.EnvironmentBlendMode.OPAQUE, xr.EnvironmentBlendMode.ALPHA_BLEND]
+        count[0] = 1 if self.orders.get("runtime") == "Meta Link" else 2
+        for index in range(min(room, count[0])):
+            modes[index] = offered[index]
         return 0
 
     def xrApplyHapticFeedback(self, session, action, pulse):
@@ -144,22 +151,26 @@ class StandIn:
         return self.next("xrApplyHapticFeedback")(session, action, pulse)
 
     def xrEndFrame(self, session, frame):
-        layers = [
-            ctypes.cast(layer, ctypes.POINTER(xr.CompositionLayerProjection))[0]
-            for layer in frame[0].layers
+        layers = [layer[0] for layer in frame[0].layers]
+        pictures = [
+            xr.CompositionLayerProjection.from_address(ctypes.addressof(layer))
+            for layer in layers
+            if layer.type == xr.StructureType.COMPOSITION_LAYER_PROJECTION
         ]
         self.seen |= {
             "blend_mode": frame[0].environment_blend_mode.name,
             "layer_flags": [int(layer.layer_flags) for layer in layers],
+            "layers": [layer.type.name.removeprefix("COMPOSITION_LAYER_") for layer in layers],
             "near_z": [
                 xr.CompositionLayerDepthInfoKHR.from_address(view.next).near_z
-                for layer in layers
+                for layer in pictures
                 for view in layer.views
                 if view.next
             ],
         }
-        frame[0].environment_blend_mode = xr.EnvironmentBlendMode.OPAQUE
-        self.seen["end_frame"] = result = self.next("xrEndFrame")(session, frame)
+        with self.as_others_show(layers, pictures) as shown:
+            ending = xr.FrameEndInfo(frame[0].display_time, layers=shown or None)
+            self.seen["end_frame"] = result = self.next("xrEndFrame")(session, ending)
         _replace(FOLDER / "seen.json", json.dumps(self.seen))
         return result
 

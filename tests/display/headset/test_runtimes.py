@@ -1,0 +1,205 @@
+"""The faults of the runtimes that users have, each against a layer that behaves as they do."""
+
+import functools
+import inspect
+import os
+import re
+import threading
+from contextlib import closing
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+
+from tests.display.headset.bare_session import BLUE, GREEN, RED, SessionProcess, StillPanel
+from tests.display.headset.poser import HEAD, looking
+from tests.display.headset.viewer import capture_window
+from vrmol.core.errors import GraphicsError
+from vrmol.display.headset.discovery import HeadsetLost
+
+pytestmark = pytest.mark.headset
+
+SRGB, DEPTH_32F = 0x8C43, 0x8CAC
+COLOUR_FORMATS = [SRGB, 0x881A, 0x805B, 0x8059, 0x8058]
+
+
+@pytest.fixture(scope="module")
+def process(monado, tmp_path_factory):
+    with closing(SessionProcess(monado.environment, tmp_path_factory.mktemp("bare"))) as process:
+        yield process
+
+
+def in_session_process(function):
+    """Runs a test's body in the session's process, and requires valid use of OpenXR."""
+    names = ["process", "monado", *list(inspect.signature(function).parameters)[1:]]
+
+    @functools.wraps(function)
+    def test(process, monado, **arguments):
+        monado.poser.rest()
+        process.run(function, *(arguments[name] for name in names[2:]), poser=monado.poser)
+        log = process.log.read_text()
+        process.log.write_text("")
+        assert set(re.findall(r"VALID_\w+", log)) == {"VALID_DEBUG"}, log  # Its greetings.
+
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    test.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in names])
+    return test
+
+
+def left_eye():
+    return np.hsplit(capture_window(os.environ, "Monado"), 2)[0].astype(int)
+
+
+def share_of(colour, pixels):
+    return (abs(pixels - colour).max(axis=-1) < 30).mean()
+
+
+def shows_its_picture(_):
+    above, _, below = np.array_split(left_eye()[20:-20, 20:-20], 3)
+    return share_of(RED, above) > 0.99 and share_of(GREEN, below) > 0.99
+
+
+def with_settings(session, **fields):
+    session.settings = replace(
+        session.settings, headset=replace(session.settings.headset, **fields)
+    )
+
+
+@in_session_process
+def test_a_small_picture_fills_the_view_where_a_part_of_an_image_would_be_misplaced(start):
+    with start() as session:
+        session.frames(3)
+        session.until(shows_its_picture)
+
+
+@in_session_process
+def test_the_panel_and_the_laser_on_it_show_where_a_layer_under_the_picture_would_not(start):
+    with start() as session:
+        session.panel = StillPanel()
+        session.frames(3)
+        assert session.seen["layers"] == ["PROJECTION", "QUAD"]
+        assert session.seen["layer_flags"] == [0, 0]
+        session.until(lambda _: share_of(BLUE, left_eye()) > 0.06)
+
+        hand, spot = np.array([0.15, 1.4, -0.2]), np.array([-0.1, 1.7, -1])
+        session.pose(right=looking(hand.tolist(), spot))
+        session.panel.reach_m = float(np.linalg.norm(spot - hand))
+        session.until(lambda views: views and session.headset.headset_input.panel_laser)
+        session.frames(3)
+        laser = session.headset.headset_input.panel_laser
+        eye = np.add(HEAD, (-0.063 / 2, 0, 0))
+
+        def is_lit(place):
+            picture, (x, y, z) = left_eye(), place - eye
+            height, width = picture.shape[:2]
+            focal = width / 2 / np.tan(np.radians(85 / 2))
+            row, column = round(height / 2 - focal * y / -z), round(width / 2 + focal * x / -z)
+            around = picture[row - 3 : row + 4, column - 3 : column + 4]
+            return ((around[..., 1] > 100) & (around[..., 2] > 200)).any()
+
+        session.until(lambda _: is_lit(laser.spot))
+        assert is_lit(laser.spot - 0.3 * laser.ray.direction), "the beam lies over the panel"
+
+        session.pose(right={"b_click": True})
+        session.until(lambda views: views and "hand_menu" in views.traced)
+        assert session.seen["layers"] == ["PROJECTION"], "no layer covers the menu"
+
+
+@in_session_process
+def test_images_that_cannot_be_drawn_into_give_way_to_others_or_are_explained(start):
+    with start(broken_formats=[SRGB, DEPTH_32F]) as session:
+        session.frames(3)
+        session.until(shows_its_picture)
+    with pytest.raises(GraphicsError, match=r"framebuffer is incomplete.*graphics driver"):
+        start(broken_formats=COLOUR_FORMATS)
+
+
+@in_session_process
+def test_a_compositor_that_keeps_its_images_never_holds_a_frame_past_the_watchdog(start):
+    from vrmol.bus.process import _SILENCE_S
+
+    with start() as session:
+        session.frames(2)
+        session.orders["images_busy"] = True
+        for _ in range(3):
+            session.seen["waited_s"] = 0
+            session.until()
+            assert 0 < session.seen["waited_s"] < _SILENCE_S / 4
+            assert session.seen["layers"] == []
+        session.orders["images_busy"] = False
+        session.until()
+        assert (session.seen["layers"], session.seen["end_frame"]) == (["PROJECTION"], 0)
+        session.orders["images_busy"] = True
+        with pytest.raises(HeadsetLost, match="compositor has stopped"):
+            session.frames(20)
+
+
+@in_session_process
+def test_the_period_follows_a_refresh_rate_that_halves(start):
+    with start(period_s=1 / 60) as session:
+        session.frames(2)
+        session.orders["period_s"] = 1 / 30
+        session.frames(3)
+        assert session.headset.period_s == pytest.approx(1 / 60), "it might only be late"
+        session.send_event("30 Hz")
+        session.frames(1)
+        assert session.headset.period_s == pytest.approx(1 / 30)
+        session.orders["period_s"] = 1 / 60
+        session.frames(1)
+        assert session.headset.period_s == pytest.approx(1 / 60)
+
+
+@pytest.mark.parametrize("should_render", [False, True])
+@in_session_process
+def test_in_standby_the_windows_thread_never_waits_for_a_frame(start, should_render):
+    with start() as session:
+        session.frames(2)
+        period_s = session.headset.period_s
+        session.orders["standby"] = should_render
+        session.send_event("focus lost")
+        session.until(lambda views: views is None)
+        session.layer.waiting_threads.clear()
+        while len(session.layer.waiting_threads) < 3:
+            assert session.turn() is None
+        assert threading.main_thread() not in session.layer.waiting_threads
+        assert session.headset.period_s == period_s
+        del session.orders["standby"]
+        session.send_event("focus back")
+        session.frames(3)
+        assert session.layer.waiting_threads[-1] is threading.main_thread()
+
+
+@in_session_process
+def test_the_mask_has_hidden_and_visible_triangles_that_share_out_the_view(start):
+    def area(triangles):
+        a, b = (triangles[:, 1:] - triangles[:, :1]).transpose(1, 2, 0)
+        return abs(a[0] * b[1] - a[1] * b[0]).sum() / 2
+
+    with start() as session:
+        mask = session.headset.mask
+        for eye, view in enumerate(session.until().views):
+            left, right, bottom, top = view.edges
+            hidden, visible = area(mask.hidden(eye)), area(mask.visible(eye))
+            assert 0 < hidden < visible
+            assert hidden + visible == pytest.approx((right - left) * (top - bottom), rel=0.01)
+        before = mask.version
+        session.send_event("new mask")
+        session.frames(1)
+        assert mask.version > before
+
+
+@in_session_process
+def test_meta_link_shows_the_room_as_a_layer_under_the_picture(start):
+    with start(runtime="Meta Link") as session:
+        assert not session.until().transparent
+        assert not session.layer.cameras_on
+        with_settings(session, passthrough=True)
+        frame_views = session.until()
+        assert frame_views.transparent and frame_views.surroundings is None
+        assert session.seen["layers"] == ["PASSTHROUGH_FB", "PROJECTION"]
+        assert (session.seen["blend_mode"], session.seen["layer_flags"][1]) == ("OPAQUE", 2)
+        assert session.layer.cameras_on
+        with_settings(session, passthrough=False)
+        assert not session.until().transparent
+        assert session.seen["layers"] == ["PROJECTION"]
+        assert not session.layer.cameras_on
