@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from tests.formats.compounds import compound, sdf
 from tests.session.models import scene_of
+from vrmol.commands.crystals import ShowCell, ShowCellBlock, ShowMates, ShowNcsCopies
 from vrmol.commands.interactions import SetInteractionKinds, ShowInteractions
 from vrmol.commands.looks import ColourAtoms, SetShows, SetStyle
 from vrmol.commands.maps import OpenMap, SetMapColumns, SetMapStyle
@@ -56,6 +57,8 @@ def main():
             *(CopyStructure(0, "part"), KeepAtoms(3, "resn 478"), ColourAtoms(3, bytes(105))),
             Measure((AtomRef(0, 1), AtomRef(0, 9)), "", "bonds", visible=False, with_text=False),
             SetStyle(field_of_view=20.0, picture_size=(640, 480)),
+            *(ShowCell(source=0), ShowMates(4.0, 0), ShowCellBlock((2, 1, 1), 3)),
+            ShowNcsCopies(source=2),
             *(StoreView("overview"), StoreView("pocket")),
         )
         first = replace(

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from vrmol.analysis.interaction_records import InteractionRecord
+from vrmol.cli.crystal_options import crystal_commands, mates_option
 from vrmol.cli.options import at_molecule, molecule_option
 from vrmol.config.settings import PlaybackSettings
 from vrmol.core.arrays import Floats, Mask
@@ -42,6 +43,7 @@ from vrmol.system.files import check_writable
     help="Only this kind. Repeatable.",
 )
 @click.option("--assembly", metavar="ID", help="Reaches the copies in a biological assembly.")
+@mates_option
 @molecule_option
 @click.option("--time-step", type=int, help="A frame or a pose, from 0; -1 is the last.")
 @click.option("-o", "--output", type=Path, metavar="OUT.csv", help="Writes the table as CSV.")
@@ -52,6 +54,7 @@ def command(
     partners: str | None,
     kinds: tuple[str, ...],
     assembly: str | None,
+    mates: float | None,
     molecule: int | None,
     time_step: int | None,
     output: Path | None,
@@ -63,7 +66,7 @@ def command(
             raise InputError(f"{output}: interactions are saved as .csv")
         check_writable(output)
     scene = Scene()
-    for change in opening_commands(scene, files, assembly):
+    for change in [*opening_commands(scene, files, assembly), *crystal_commands(assembly, mates)]:
         scene = change.apply(scene)
     scene = at_molecule(scene, molecule)
     records = _search(scene, selection, partners, set(kinds or KINDS), time_step)

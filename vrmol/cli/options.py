@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 import click
 
+from vrmol.cli.crystal_options import CRYSTAL_OPTIONS, crystal_commands
 from vrmol.cli.map_options import MAP_OPTIONS, MapChoices
 from vrmol.commands.base import Command
 from vrmol.commands.interactions import ShowInteractions
@@ -70,6 +71,7 @@ _PICTURE_OPTIONS: tuple[Decorator, ...] = (
         "--lens-radius", type=float, metavar="Å", help="The size of the lens.  [default: 12]"
     ),
     click.option("--assembly", metavar="ID", help="Show a biological assembly."),
+    *CRYSTAL_OPTIONS,
     click.option(
         "--interactions",
         metavar="SELECTION",
@@ -141,6 +143,10 @@ class Picture(MapChoices):
     site: str | None = None
     lens: str | None = None
     lens_radius: float | None = None
+    cell: bool | None = None
+    mates: float | None = None
+    cells: str | None = None
+    ncs: bool = False
     fit: str | None = None
     smooth: int | None = None
 
@@ -172,7 +178,8 @@ class Picture(MapChoices):
         """The scene that the files and the options ask for."""
         scene = Scene()
         opening = opening_commands(scene, self.files or [str(EXAMPLE)], self.assembly)
-        for command in opening:
+        crystal = crystal_commands(self.assembly, self.mates, self.cells, self.ncs, self.cell)
+        for command in [*opening, *crystal]:
             scene = command.apply(scene)
         scene = self._style().apply(self._with_looks(at_molecule(scene, self.molecule)))
         for command in self.map_commands(scene):

@@ -9,11 +9,13 @@ from msgspec.structs import replace
 
 from vrmol.commands.base import Command
 from vrmol.commands.checks import check_rigid, find_source
+from vrmol.commands.crystals import check_packing, without_picks_in_copies
 from vrmol.commands.limits import LONGEST_LABEL
 from vrmol.commands.looks import with_look
 from vrmol.config.settings import SMOOTHEST
 from vrmol.core.errors import InputError
 from vrmol.formats.compression import format_stem
+from vrmol.scene.crystals import NO_PACKING
 from vrmol.scene.names import name_of, unused_name
 from vrmol.scene.panes import in_every_pane
 from vrmol.scene.picks import source_of
@@ -154,6 +156,10 @@ class SetSource(Command):
 
     def apply(self, scene: Scene) -> Scene:
         source = replace(find_source(scene, self.source), **self.changes("source", "drag"))
+        if source.packing != NO_PACKING and self.assembly is not UNSET:
+            scene = without_picks_in_copies(scene, {source.number})
+            source = replace(source, packing=NO_PACKING)
+        check_packing(source.packing, source.assembly)
         if min(source.molecule, source.pose or 0) < 0:
             raise InputError("molecules and poses count from 0")
         if not 0 <= (source.smoothing or 0) <= SMOOTHEST:

@@ -10,6 +10,7 @@ import numpy as np
 from vrmol.core.arrays import Array, Floats, Ints, Mask
 from vrmol.core.errors import InputWarning
 from vrmol.core.stored import Reused, new_key
+from vrmol.drawing.cells import CellOutline, shows_cell
 from vrmol.drawing.drawing import Drawing, Positions, ShownSurface, StructureAtoms, StructureDrawing
 from vrmol.drawing.framing import StructureExtent, frame_structures
 from vrmol.drawing.looks import TRACED, Shown, ShownAtoms, Visual
@@ -44,6 +45,7 @@ class BuiltDrawing:
     contents: OpenStructures
     drawing: Drawing
     structures: tuple[_BuiltStructure, ...]
+    cells: tuple[CellOutline, ...] = ()
 
     def positions(self, time_step: int, coordinates: Floats, follow_secondary: bool) -> Positions:
         """The drawing's atoms at the coordinates of a whole scene."""
@@ -99,15 +101,22 @@ def rebuild_drawing(
     parts = tuple(built.part for built in structures)
     placements = placements_of([member.source for member in contents.members])
     last = old.drawing if old and old.drawing.parts == parts else None
-    if last and (last.placements, last.time_steps) == (placements, contents.time_steps):
-        return BuiltDrawing(contents, last, tuple(structures))
+    cells = tuple(CellOutline(member) for member in contents.members if shows_cell(member))
+    same_cells = old and [each.source for each in old.cells] == [each.source for each in cells]
+    if (
+        last
+        and same_cells
+        and (last.placements, last.time_steps) == (placements, contents.time_steps)
+    ):
+        return BuiltDrawing(contents, last, tuple(structures), cells)
     extents = [(built.extent, placements[built.part.atoms.source]) for built in structures]
+    extents += [(each.extent(), placements[each.source]) for each in cells]
     key, details = (last.key, last.details) if last else (new_key(), ())
     bounds, home = frame_structures(extents)
     drawing = Drawing(parts, placements, bounds, home, contents.time_steps, key, details)
     if not drawing.shows_atoms and any(member.source.visible for member in contents.members):
         _warn_of_nothing(look)
-    return BuiltDrawing(contents, drawing, tuple(structures))
+    return BuiltDrawing(contents, drawing, tuple(structures), cells)
 
 
 def build_visual(

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from vrmol.scene.camera import Camera, Vector
+from vrmol.scene.crystals import NO_PACKING, Packing
 from vrmol.scene.interactions import ShownInteractions
 from vrmol.scene.maps import FIELD_SCHEMES, TINTING_SCHEMES, Maps, MapStyle
 from vrmol.scene.picks import Measurement, Selection, TorsionEdit
@@ -43,6 +44,8 @@ class Source(Value):
     smoothing: int | None = None
     only: tuple[str, ...] = ()  # Selections of the atoms that it keeps, each within the one before.
     reading: int = 0  # A new value has its files read anew. It is not saved.
+    cell: bool | None = None  # Its unit cell or periodic box is outlined. None suits the file.
+    packing: Packing = NO_PACKING  # The copies of its crystal, in place of an assembly.
 
 
 class Show(Value):

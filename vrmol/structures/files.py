@@ -24,8 +24,10 @@ from vrmol.model.frames import Frames, HeldFrames, Molecule, TrajectoryFrame
 from vrmol.model.library import Library
 from vrmol.model.read_ahead import ReadAheadFrames
 from vrmol.model.structure import Structure
+from vrmol.scene.crystals import NO_PACKING, Packing
 from vrmol.scene.state import Source
 from vrmol.structures.catalogue import CatalogueEntry
+from vrmol.structures.crystals import check_crystals, lack_of, packed_copies
 from vrmol.structures.fitting import fitted
 from vrmol.structures.opened import OpenStructure, OpenStructures
 from vrmol.structures.subsets import with_only
@@ -34,6 +36,7 @@ from vrmol.structures.watched import Stamp, WatchedFrames, stamps_of
 
 # The structures that a Python program holds, by the paths that stand for them in scenes.
 IN_MEMORY: WeakValueDictionary[str, Molecule] = WeakValueDictionary()
+_KEPT_PACKINGS = 4
 OUTLINED_ATOMS = 100_000  # With fewer, the finished picture is so near that an outline would flash.
 
 
@@ -43,6 +46,7 @@ class _OpenFile:
     stamps: tuple[Stamp, ...] = ()
     library: Reused[Library] | None = None
     assemblies: dict[str | None, Copies] = field(default_factory=dict)
+    packings: dict[Packing, Copies] = field(default_factory=dict)
     by_name: dict[str, Structure] = field(default_factory=dict)
 
     def named(self, name: str) -> Structure:
@@ -55,6 +59,17 @@ class _OpenFile:
         if name not in self.assemblies:
             self.assemblies[name] = assembled(self.molecule.structure, name)
         return self.assemblies[name]
+
+    def copies(self, source: Source) -> Copies:
+        """Those of its crystal or of its assembly. The newest few of a crystal are kept."""
+        if source.packing == NO_PACKING or lack_of(self.molecule, source.packing):
+            return self.assembly(source.assembly)
+        if source.packing not in self.packings:
+            self.packings[source.packing] = packed_copies(self.molecule, source.packing)
+        self.packings[source.packing] = copies = self.packings.pop(source.packing)
+        if len(self.packings) > _KEPT_PACKINGS:
+            del self.packings[next(iter(self.packings))]
+        return copies
 
     @cached_property
     def torsions(self) -> Torsions:
@@ -108,6 +123,7 @@ class StructureFiles:
             outlined = offer if key is unread[-1] and not key.only else None
             opened = self._reopen(key) or self._cut_from_open(key) or _open(key, outlined)
             self._open[key] = self._with_library(opened)
+        check_crystals(sources, [self._open[key].molecule for key in keys])
         return _joined(sources, [self._open[key] for key in keys])
 
     def adopt(
@@ -251,7 +267,7 @@ def _joined(sources: tuple[Source, ...], opened: list[_OpenFile]) -> OpenStructu
     for source, each in zip(sources, opened, strict=True):
         structure, frames = each.named(source.name), each.molecule.frames
         copies, first_atom = (
-            each.assembly(source.assembly),
+            each.copies(source),
             members[-1].atoms.stop if members else 0,
         )
         members.append(

@@ -10,6 +10,7 @@ from vrmol.commands.structures import Close, SetSource
 from vrmol.scene.picks import Matching
 from vrmol.scene.state import Style
 from vrmol.structures.catalogue import CatalogueEntry
+from vrmol.ui.pages.crystal import draw_crystal
 from vrmol.ui.pages.panes import draw_panes
 from vrmol.ui.panel_state import PanelState
 from vrmol.ui.widgets import Widgets
@@ -53,6 +54,7 @@ def _structure(widgets: Widgets, panel_state: PanelState, entry: CatalogueEntry)
         assembly = widgets.choice({"As in the file": None, **named}, source.assembly, 4)
         if assembly != source.assembly:
             widgets.ask(SetSource(number, assembly=assembly))
+    draw_crystal(widgets, entry, source)
 
 
 def _view(widgets: Widgets, panel_state: PanelState) -> None:

@@ -18,6 +18,7 @@ from vrmol.core.arrays import Floats, Ints
 from vrmol.core.errors import InputError
 from vrmol.core.stored import Reused
 from vrmol.drawing.annotations.annotator import Annotator
+from vrmol.drawing.annotations.cell_shapes import with_cells
 from vrmol.drawing.build import BuiltDrawing, rebuild_drawing
 from vrmol.drawing.catalogue import build_catalogue
 from vrmol.drawing.colours.palette import PaletteBuilder
@@ -190,7 +191,8 @@ class SceneBuilder:
         if lens.details != drawing.details:
             drawing = replace(drawing, details=lens.details)
             built = replace(built, drawing=drawing)
-        fields |= {"annotations": lens.annotations, "time_step": step, "lens": lens.shown}
+        annotations = with_cells(lens.annotations, built, step)
+        fields |= {"annotations": annotations, "time_step": step, "lens": lens.shown}
         if old is None or positions.parts != old.positions.parts:
             jumps = any(m.poses and m.source.number not in still for m in contents.members)
             fields["glide_s"] = 0.0 if jumps else glide_s
