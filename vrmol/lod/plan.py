@@ -9,7 +9,7 @@ import numpy as np
 from vrmol.core.arrays import Array, Floats, Ints
 from vrmol.drawing.drawing import Drawing
 from vrmol.representations.layer import Layer
-from vrmol.scene.camera import View, eye_position
+from vrmol.scene.camera import Ray, View, eye_position
 
 LARGEST_POINT_PX = 12.0  # The radius up to which a blob is drawn as a point.
 BLOB_TRIANGLES = 2.0
@@ -53,6 +53,9 @@ class Plan:
         return self.cost + self.fill * ((resolution_scale / self.resolution_scale) ** 2 - 1)
 
 
+EMPTY_PLAN = Plan(np.empty((0, 2), np.int32), ())
+
+
 @dataclass(frozen=True)
 class PlanResult:
     """The planner's answer: what can be seen from a short stretch of the head's path."""
@@ -64,6 +67,10 @@ class PlanResult:
     slack: float  # Å that the eye may be off the path.
     turn: float  # Radians that it may be turned from the ends.
     shape: tuple[float, ...]  # Of the views, from `view_shape`.
+    # Below full resolution, the part of `visible` within twice the gaze's radius of `gaze`, priced
+    # at full resolution. Its cost counts against the target too.
+    inset: Plan = EMPTY_PLAN
+    gaze: Ray | None = None  # In model space.
 
     def straying(self, model_to_eye: Floats, shape: tuple[float, ...]) -> float:
         """Up to 1, `visible` holds all that this eye can see. Above it, `reserve` is needed too."""

@@ -251,6 +251,7 @@ class Pose(PaneState):
     placements: Placements = field(default_factory=dict)  # As they are drawn, also during a drag.
     # Of the fine surface and of the coarse one, in the frame before.
     regions: tuple[SurfaceRegion | None, SurfaceRegion | None] = (None, None)
+    gaze_radius: float = 0.06  # Radians around the gaze within which no detail is given up.
 
 
 @dataclass(frozen=True)

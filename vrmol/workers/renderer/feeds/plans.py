@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from vrmol.config.settings import FrameSettings
 from vrmol.drawing.drawing import Drawing, Palette
 from vrmol.lod.first_plan import finest_cost, first_plan
-from vrmol.lod.plan import Plan, PlanResult, whole_plan
+from vrmol.lod.plan import EMPTY_PLAN, Plan, PlanResult, whole_plan
 from vrmol.render.buffers import Job, Upload
 from vrmol.render.resident import ResidentPlan
 from vrmol.representations.layer import Layer
@@ -16,20 +14,24 @@ from vrmol.workers.events import NewPlan
 _UNPLANNED_TRIANGLES = (
     60_000  # New layers that cost no more are drawn whole until they are planned.
 )
-_EMPTY = Plan(np.empty((0, 2), np.int32), ())
 
 
 @dataclass
-class _PlanPair:
-    """What is visible and the reserve, on the GPU."""
+class _PlanSet:
+    """What is visible, the reserve and the inset, on the GPU."""
 
-    visible: ResidentPlan = field(default_factory=lambda: ResidentPlan(_EMPTY))
-    reserve: ResidentPlan = field(default_factory=lambda: ResidentPlan(_EMPTY))
+    visible: ResidentPlan = field(default_factory=lambda: ResidentPlan(EMPTY_PLAN))
+    reserve: ResidentPlan = field(default_factory=lambda: ResidentPlan(EMPTY_PLAN))
+    inset: ResidentPlan = field(default_factory=lambda: ResidentPlan(EMPTY_PLAN))
     event: NewPlan | None = None  # None for a first plan.
     result: PlanResult | None = None
 
-    def fill(self, visible: Plan, reserve: Plan) -> Upload:
-        for resident, plan in ((self.visible, visible), (self.reserve, reserve)):
+    @property
+    def residents(self) -> tuple[ResidentPlan, ...]:
+        return self.visible, self.reserve, self.inset
+
+    def fill(self, *plans: Plan) -> Upload:
+        for resident, plan in zip(self.residents, plans, strict=True):
             resident.plan = plan
             yield from resident.upload()
 
@@ -38,12 +40,12 @@ class PlanFeed:
     """The plans of the drawing that is on screen."""
 
     def __init__(self) -> None:
-        self._shown, self._next = _PlanPair(), _PlanPair()
+        self._shown, self._next = _PlanSet(), _PlanSet()
         self._drawing: Drawing | None = None
         self._planned: set[Layer] = set()  # The layers that the shown plans account for.
         self._taken: NewPlan | None = None
         self._job = Job()
-        self.whole = ResidentPlan(_EMPTY)  # The details, and layers that are not yet planned.
+        self.whole = ResidentPlan(EMPTY_PLAN)  # The details, and layers that are not yet planned.
 
     @property
     def visible(self) -> ResidentPlan:
@@ -54,6 +56,11 @@ class PlanFeed:
     def reserve(self) -> ResidentPlan:
         """What was culled."""
         return self._shown.reserve
+
+    @property
+    def inset(self) -> ResidentPlan:
+        """What is visible around `result.gaze`; empty in a plan for full resolution."""
+        return self._shown.inset
 
     @property
     def result(self) -> PlanResult | None:
@@ -77,7 +84,7 @@ class PlanFeed:
         if event and is_fresh and _is_for(event, coming or self._drawing):
             result = event.choice.load()
             self._next.event, self._next.result, self._taken = event, result, event
-            self._job.start(self._next.fill(result.visible, result.reserve))
+            self._job.start(self._next.fill(result.visible, result.reserve, result.inset))
         allowance = self._job.advance(allowance)
         if self._drawing and self._has_next_for(self._drawing):
             self._swap(self._drawing)
@@ -95,8 +102,8 @@ class PlanFeed:
         elif drawing.layers and self._can_carry_over(drawing):
             self._carry_over(drawing)
         else:
-            plan = first_plan(drawing, palette, settings) if drawing.layers else _EMPTY
-            list(self._shown.fill(plan, _EMPTY))
+            plan = first_plan(drawing, palette, settings) if drawing.layers else EMPTY_PLAN
+            list(self._shown.fill(plan, EMPTY_PLAN, EMPTY_PLAN))
             self._shown.event, self._shown.result, self._planned = None, None, set(drawing.layers)
         self._drawing = drawing
         self._update_whole(drawing)
@@ -118,7 +125,7 @@ class PlanFeed:
         """Keeps the runs of the layers that stay. Their items are on the GPU already."""
         assert self._drawing is not None
         places, olds = {layer: k for k, layer in enumerate(drawing.layers)}, self._drawing.layers
-        for resident in (self.visible, self.reserve):
+        for resident in self._shown.residents:
             kept = (run for run in resident.plan.runs if olds[run.layer] in places)
             runs = tuple(replace(run, layer=places[olds[run.layer]]) for run in kept)
             resident.plan = replace(resident.plan, runs=runs)
@@ -134,10 +141,8 @@ class PlanFeed:
 
     def release(self) -> None:
         """Frees its GL objects."""
-        for pair in (self._shown, self._next):
-            pair.visible.release()
-            pair.reserve.release()
-        self.whole.release()
+        for resident in (*self._shown.residents, *self._next.residents, self.whole):
+            resident.release()
 
 
 def _is_for(event: NewPlan | None, drawing: Drawing | None) -> bool:
