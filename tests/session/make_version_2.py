@@ -17,6 +17,7 @@ from vrmol.commands.plots import AddPlot, StopPlot
 from vrmol.commands.records import OverlayRecord, ShowRecord
 from vrmol.commands.stored_views import StoreView
 from vrmol.commands.structures import CopyStructure, KeepAtoms, Open
+from vrmol.commands.values import SetValueRamp, SetValues
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.model.interaction_kinds import KINDS
 from vrmol.scene.camera import Camera
@@ -53,6 +54,8 @@ def main():
             AddPlot("rmsd", Matching("drug"), Matching("protein", 0), label="drift"),
             AddPlot("contacts", Picked(AtomRef(0, 30), "residue"), partners=Matching("drug")),
             *(AddPlot("distance"), StopPlot(0), StopPlot(1), StopPlot(2)),
+            SetValues((0.5, 2.0), ("25", "27"), ("A", "B"), title="Score", source=0),
+            SetValueRamp("white red", (0.0, 3.0)),
             *(SetStyle(background="white"), SetMapStyle(form="mesh"), SetCamera(Camera(radius=9))),
             *(CopyStructure(0, "part"), KeepAtoms(3, "resn 478"), ColourAtoms(3, bytes(105))),
             Measure((AtomRef(0, 1), AtomRef(0, 9)), "", "bonds", visible=False, with_text=False),

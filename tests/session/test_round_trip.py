@@ -12,14 +12,18 @@ from msgspec.structs import replace
 
 from tests.session.models import models_text, peptide_lines, reopened, scene_of, write_lines
 from vrmol.commands import limits
+from vrmol.commands.base import Command
 from vrmol.commands.looks import Colour
 from vrmol.commands.maps import OpenMap
 from vrmol.commands.measuring import NameSelection
+from vrmol.commands.plots import AddPlot
 from vrmol.commands.registry import declared_actions
 from vrmol.commands.structures import Open
+from vrmol.commands.values import SetValues
 from vrmol.core.errors import InputError
 from vrmol.model.interaction_kinds import KINDS
-from vrmol.scene.picks import Matching
+from vrmol.scene.picks import Matching, Selection
+from vrmol.scene.plots import PlotKind
 from vrmol.scene.state import REPRESENTATIONS, SCHEMES, Look, NamedSelection, Paint, Scene
 from vrmol.session.history import History
 from vrmol.session.scene_file import save_scene
@@ -46,10 +50,12 @@ def values_of(folder, start):
         int: st.integers(0, 1) | st.integers(-1, 60),
         float: st.floats(0, 1) | st.floats(-25, 25) | st.floats(),
         str: st.text(max_size=8),
+        bytes: st.binary(min_size=3, max_size=3),
         bool: st.booleans(),
         NoneType: st.none(),
         msgspec.UnsetType: st.just(msgspec.UNSET),
         Scene: st.just(start),
+        Command: st.just(Colour("red")),
     }
     texts = {
         "selection text": SELECTIONS,
@@ -59,6 +65,7 @@ def values_of(folder, start):
         "parameters": ["opacity", "radius"],
         "name": ["site", "Site", "other"],
         "kinds": KINDS,
+        "ramp": ["viridis", "white red"],
         "transfer": ["auto", "heat"],
     }
     by_name = {name: st.sampled_from(v) for names, v in texts.items() for name in names.split()}
@@ -83,6 +90,9 @@ def values_of(folder, start):
             return st.floats(-21, 0)
         if kind is int and name in ("source", "number", "key"):
             return st.integers(0, 1)
+        if kind is AddPlot:  # Few kinds take all of its parameters.
+            atoms, kinds = strategy(Selection), st.sampled_from(("rmsd", "rmsf"))
+            return st.builds(kind, kinds, atoms, atoms) | st.builds(kind, strategy(PlotKind))
         if kind in by_type:
             return by_type[kind]
         hints = typing.get_type_hints(kind)
@@ -94,7 +104,9 @@ def values_of(folder, start):
 @pytest.mark.slow
 def test_random_commands_reopen_as_the_same_scene(folder):
     start = scene_of(
-        *(Open(str(folder / n)) for n in ("a.pdb", "b.pdb")), OpenMap(str(folder / "d.map"))
+        *(Open(str(folder / n)) for n in ("a.pdb", "b.pdb")),
+        OpenMap(str(folder / "d.map")),
+        *(SetValues((1.0,), ("1",)), AddPlot("gyration")),
     )
     strategies, done = (
         dict(zip(COMMANDS, map(values_of(folder, start), COMMANDS), strict=True)),

@@ -319,6 +319,8 @@ def test_each_declared_setting_has_a_control_that_gives_a_valid_value(open_rig):
         names = [n for n in rig.controls if not n.startswith(fixed) and not n.endswith("…")]
         for aside in (-20, 20):  # A press on a slider's handle changes nothing.
             rig.press(*names, aside=aside)
+    rig.press("section/playback", "fit atoms/…")
+    rig.type("chain A")
     for action in rig.asked:
         assert isinstance(action, ChangeSettings)
         changed |= action.values.keys()

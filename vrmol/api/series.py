@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import InitVar, dataclass
 from typing import Any
 
 from vrmol.api.arguments import FilePath, as_path, as_text, as_texts
@@ -25,27 +26,17 @@ from vrmol.system.progress import progress_bar
 _REPORT_S = 0.5
 
 
+@dataclass(eq=False, repr=False)
 class Series:
     """What `compute_series` returns: a quantity at n time steps, or for n residues."""
 
-    def __init__(self, data: PlotData) -> None:
+    values: Array  # (n,) in Å or degrees. For contacts and for several structures, (n, lines).
+    names: tuple[str, ...]  # Of its lines: the contacts, or the structures.
+    times_ps: Floats | None  # (n,), if it is over time and the files give that.
+    data: InitVar[PlotData]
+
+    def __post_init__(self, data: PlotData) -> None:
         self._data = data
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Of its lines: the contacts, or the structures of an RMSD or a radius of gyration."""
-        return self._data.names
-
-    @property
-    def values(self) -> Array:
-        """(n,) in Å or degrees. For contacts and for several structures, (n, lines)."""
-        values = self._data.values
-        return values[0] if len(values) == 1 and not self._data.is_presence else values.T
-
-    @property
-    def times_ps(self) -> Floats | None:
-        """(n,): the time of each step, if it is over time and the files give it."""
-        return self._data.times_ps
 
     def table(self) -> dict[str, Array]:
         """The columns of its CSV file by name, which `pandas.DataFrame` takes."""
@@ -77,7 +68,9 @@ def compute_series(
     texts = () if selection is None else as_texts(selection)
     fit, partners = (None if text is None else as_text(text) for text in (fit, partners))
     plot = described_plot(offered.scene, as_text(kind).strip().lower(), texts, fit, partners)
-    return Series(filled(plot, offered.scene, PlaybackSettings()))
+    data = filled(plot, offered.scene, PlaybackSettings())
+    values = data.values[0] if len(data.values) == 1 and not data.is_presence else data.values.T
+    return Series(values, data.names, data.times_ps, data)
 
 
 def described_plot(

@@ -10,7 +10,9 @@ import click
 
 from vrmol.cli.crystal_options import CRYSTAL_OPTIONS, crystal_commands
 from vrmol.cli.map_options import MAP_OPTIONS, MapChoices
+from vrmol.cli.value_options import VALUE_OPTIONS, ValueChoices
 from vrmol.commands.base import Command
+from vrmol.commands.batch import Batch
 from vrmol.commands.interactions import ShowInteractions
 from vrmol.commands.looks import Colour, SetLook, SetStyle
 from vrmol.commands.panes import SetPanes
@@ -105,6 +107,7 @@ _PICTURE_OPTIONS: tuple[Decorator, ...] = (
         type=click.Choice(["plain", "full"], case_sensitive=False),
         help="Plain is direct light and fog alone.",
     ),
+    *VALUE_OPTIONS,
     *MAP_OPTIONS,
     config_option,
     set_option,
@@ -119,7 +122,7 @@ def picture_options(function: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Picture(MapChoices):
+class Picture(MapChoices, ValueChoices):
     """The values of `picture_options`."""
 
     files: Sequence[str]
@@ -211,9 +214,12 @@ class Picture(MapChoices):
             "surface_opacity": self.opacity,
             "water": self.water or None,
         }
-        panes = all_panes(scene)
+        panes, storing = all_panes(scene), self.value_commands()
+        if self.values and not any("values" in text.lower() for text in self.colours):
+            storing.append(Colour("values"))
         for index, pane in enumerate(panes):
             own = SetLook(**given_values(values)).apply(scene_in_pane(scene, index))
+            own = Batch(tuple(storing)).apply(own)
             if rules := [*shows.get(None, ()), *shows.get(index, ())]:
                 own = showing(rules).apply(own)
             for text in (*colours.get(None, ()), *colours.get(index, ())):

@@ -85,6 +85,8 @@ class Colour(Command):
         selection = resolve(scene, self.selection)
         if self.source is not None:
             find_source(scene, self.source)
+        if self.scheme == "values" and scene.look.values is None:
+            raise InputError("the scheme `values` needs your numbers, as in --values scores.csv")
         if self.scheme not in SCHEMES:
             try:
                 parse_colour(self.scheme)
@@ -128,6 +130,8 @@ class NextColours(Command):
 
     def apply(self, scene: Scene) -> Scene:
         choices = [(), *((Paint(scheme),) for scheme in SCHEMES)]
+        if scene.look.values is None:
+            choices.remove((Paint("values"),))
         index = choices.index(scene.look.paints) if scene.look.paints in choices else -1
         return with_look(scene, paints=choices[(index + 1) % len(choices)])
 

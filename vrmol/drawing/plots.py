@@ -32,6 +32,8 @@ class ContactStrip:
     """When one contact is present."""
 
     name: str
+    short_name: str
+    kind: str
     share: float  # Of the time steps read.
     spans: Floats  # (n, 3): left and right from 0 to 1, and the share of the steps within.
     partner: AtomRef
@@ -125,8 +127,9 @@ def _strip(data: PlotData, row: int, places: Floats) -> ContactStrip:
     levels = np.ceil(3 * shares) / 3
     runs = np.flatnonzero(np.r_[True, np.diff(levels) != 0])
     spans = np.c_[edges[starts[runs]], edges[np.r_[starts[runs[1:]], data.done]], levels[runs]]
-    share = float(present.mean())
-    return ContactStrip(data.names[row], share, spans[spans[:, 2] > 0], AtomRef(*data.ends[row]))
+    contact, share, spans = data.contacts[row], float(present.mean()), spans[spans[:, 2] > 0]
+    names = data.names[row], contact.short_name
+    return ContactStrip(*names, contact.kind, share, spans, AtomRef(*contact.partner))
 
 
 def _value_span(quantity: str, lines: list[GraphLine]) -> tuple[float, float]:

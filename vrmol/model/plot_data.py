@@ -40,6 +40,15 @@ class PlottedResidues:
 
 
 @dataclass(frozen=True)
+class PlottedContact:
+    """What one line of a plot of contacts is of."""
+
+    kind: str
+    short_name: str  # Its two residues, the partner first.
+    partner: tuple[int, int, int]  # The structure's number, an atom's index and its copy.
+
+
+@dataclass(frozen=True)
 class PlotAxis:
     """Where each point of a series stands from left to right."""
 
@@ -62,7 +71,7 @@ class PlotData:
     total: int
     times_ps: Floats | None = None  # (n,) of a series over time; NaN where it is not known.
     residues: PlottedResidues | None = None
-    ends: tuple[tuple[int, int, int], ...] = ()  # Each contact's partner: source, atom and copy.
+    contacts: tuple[PlottedContact, ...] = ()  # One for each line.
     remark: str = ""
 
     @property

@@ -13,13 +13,14 @@ from vrmol.scene.picks import Measurement, Selection, TorsionEdit
 from vrmol.scene.plots import Plot
 from vrmol.scene.representations import REPRESENTATION_TABLE
 from vrmol.scene.unresolved import Kept
+from vrmol.scene.user_values import UserValues
 from vrmol.scene.value import Value
 from vrmol.scene.viewpoint import Lens, Viewpoint
 
 REPRESENTATIONS = tuple(REPRESENTATION_TABLE)
 SCHEMES = (
     *("element", "chain", "residue", "rainbow", "secondary", "bfactor", "plddt"),
-    *("hydrophobicity", *FIELD_SCHEMES),
+    *("hydrophobicity", *FIELD_SCHEMES, "values"),
 )
 SUPPLIED = "<python>"  # Starts the path of a structure that a program holds in memory.
 
@@ -79,6 +80,7 @@ class Look(Value, dict=True):
     hydrogens: bool | None = None  # None is the default that suits each file.
     water: bool = False
     surface_opacity: float = 1.0
+    values: UserValues | None = None  # What the scheme `values` colours by.
 
     @cached_property
     def field_scheme(self) -> str | None:

@@ -12,6 +12,7 @@ from vrmol.commands.base import Command
 from vrmol.commands.batch import Batch
 from vrmol.commands.requests import LocateFile
 from vrmol.commands.structures import ReplaceScene
+from vrmol.commands.values import OpenValues
 from vrmol.core.errors import InputError, VrmolError
 from vrmol.scene.file_names import chosen_path
 from vrmol.scene.state import Scene
@@ -19,6 +20,7 @@ from vrmol.session.matching import Readings
 from vrmol.session.opening import opening_commands
 from vrmol.session.saving import Saver
 from vrmol.session.scene_file import load_scene, locate_file
+from vrmol.session.value_commands import value_commands
 from vrmol.workers import events as e
 
 
@@ -44,6 +46,10 @@ class Opener:
             return [first, *rest]
 
         self._start(commands, action_id)
+
+    def open_values(self, request: OpenValues, action_id: int | None) -> None:
+        """Reads a table of the user's values, and colours by it."""
+        self._start(partial(value_commands, request, self._tell), action_id)
 
     def locate(
         self, request: LocateFile, scene: Scene, readings: Readings, action_id: int | None

@@ -6,10 +6,14 @@ from pathlib import Path
 from vrmol.commands.base import Command
 from vrmol.commands.maps import OpenMap
 from vrmol.commands.structures import Open, ReplaceScene, SetSource
+from vrmol.commands.values import OpenValues
+from vrmol.core.errors import InputError
 from vrmol.formats.inputs import sort_inputs
 from vrmol.formats.trajectory import is_trajectory
+from vrmol.formats.value_tables import TABLE_SUFFIXES
 from vrmol.scene.state import Scene
 from vrmol.session.scene_file import load_scene, warn_of
+from vrmol.session.value_commands import value_commands
 
 
 def opening_commands(
@@ -22,6 +26,14 @@ def opening_commands(
 
     Trajectories alone go to the last structure that was opened.
     """
+    if tables := [each for each in arguments if each.lower().endswith(TABLE_SUFFIXES)]:
+        if len(tables) > 1:
+            raise InputError(f"{tables[1]}: only one table of values can be open")
+        rest = [each for each in arguments if each not in tables]
+        if not (rest or scene.sources):
+            raise InputError(f"{tables[0]}: a table of values needs a structure to colour")
+        opening = opening_commands(scene, rest, assembly, warn) if rest else []
+        return [*opening, *value_commands(OpenValues(tables[0]), warn)]
     paths = [Path(argument).absolute() for argument in arguments]
     if scene.sources and all(path.is_file() and is_trajectory(path) for path in paths):
         return [SetSource(scene.sources[-1].number, trajectories=tuple(map(str, paths)))]

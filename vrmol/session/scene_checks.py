@@ -15,8 +15,10 @@ from vrmol.commands.plots import checked_plot
 from vrmol.commands.records import check_record
 from vrmol.commands.stored_views import check_view_name
 from vrmol.commands.structures import SetSource, check_kept_atoms
+from vrmol.commands.values import SetValueRamp
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.core.errors import InputError
+from vrmol.model.value_rows import ValueRows
 from vrmol.scene.listed_colours import LISTED
 from vrmol.scene.maps import Maps
 from vrmol.scene.panes import MOST_PANES, all_panes
@@ -86,7 +88,10 @@ def _check_views(scene: Scene) -> None:
 
 
 def _check_look(look: Look) -> None:
-    empty = Scene()
+    empty = Scene(look=Look(values=look.values))
+    if look.values:
+        ValueRows.unpacked(look.values.rows)
+        SetValueRamp().apply(empty)
     SetShows(tuple(replace(each, source=None) for each in look.shows or ())).apply(empty)
     SetLook().apply(Scene(look=look))
     for paint in look.paints:

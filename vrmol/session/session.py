@@ -16,6 +16,7 @@ from vrmol.commands import requests
 from vrmol.commands.base import Command, Declared, Result
 from vrmol.commands.plots import ExportPlot
 from vrmol.commands.requests import Action
+from vrmol.commands.values import OpenValues
 from vrmol.config.live import LiveSettings
 from vrmol.core.errors import GraphicsError, InputError, VrmolError
 from vrmol.scene.file_names import chosen_path
@@ -289,6 +290,8 @@ class Session:
                 camera = present_camera(self.hub, self.viewpoint)
                 self._pending.await_request(action_id)
                 self.hub.publish(e.Forwarded(action, action_id, camera))
+            case OpenValues():
+                self._opener.open_values(action, action_id)
             case requests.OpenFiles(arguments):
                 self._opener.open(self.history.scene, arguments, action_id)
             case requests.SaveScene() | requests.LocateFile() if not self.history.is_built:

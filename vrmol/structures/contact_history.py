@@ -9,7 +9,7 @@ from vrmol.analysis.interaction_records import InteractionRecord, NamedEnd
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import InputError
 from vrmol.model.interaction_kinds import KIND_TITLES
-from vrmol.model.plot_data import PlotData
+from vrmol.model.plot_data import PlotData, PlottedContact
 from vrmol.scene.interactions import ShownInteractions
 from vrmol.scene.picks import Matching
 from vrmol.scene.plots import Plot
@@ -68,12 +68,8 @@ class _ContactHistory:
         packed = np.frombuffer(b"".join(self._bits[key] for key in keys), np.uint8)
         present = np.unpackbits(packed.reshape(-1, total // 8 + 1), axis=1, count=total).view(bool)
         records = [self._records[key] for key in keys]
-        ends = tuple(
-            (self._members[r.end.structure].source.number, r.end.indices[0], r.end.copy)
-            for r in records
-        )
-        names = tuple(map(self._name, records))
-        data = PlotData("Contacts", "", self._title, names, present, 0, total, ends=ends)
+        names, listed = tuple(map(self._name, records)), tuple(map(self._contact, records))
+        data = PlotData("Contacts", "", self._title, names, present, 0, total, contacts=listed)
         if len(keys) < len(self._counts):
             remark = f"the {len(keys)} most frequent of {len(self._counts):,} contacts are kept"
             return replace(data, remark=remark)
@@ -89,3 +85,10 @@ class _ContactHistory:
             f"{each.structure} " * several + each.residue for each in (record.end, record.start)
         )
         return f"{' – '.join(ends)}: {KIND_TITLES[record.kind]}"
+
+    def _contact(self, record: InteractionRecord) -> PlottedContact:
+        end, start = record.end, record.start
+        names = [f"{each.resn.title()}{each.resi}{each.insertion_code}" for each in (end, start)]
+        chain = f"{end.chain}/" * (end.chain not in ("", start.chain))
+        partner = self._members[end.structure].source.number, end.indices[0], end.copy
+        return PlottedContact(record.kind, chain + " – ".join(names), partner)

@@ -21,6 +21,7 @@ from vrmol.structures.locating import MeasurementReader, chosen_atoms, selection
 from vrmol.structures.opened import OpenStructure, OpenStructures
 
 _POLYMERS = ResidueKind.PROTEIN, ResidueKind.NUCLEIC
+_SOLUTE = "all but water"
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def rmsd(contents: OpenStructures, plot: Plot, first: Floats) -> Quantity:
         member.structure.name: (len(member.frames), fitted.rmsd)
         for member, _, fitted in _fitted(contents, plot, first)
     }
-    return _over_time(contents, "RMSD", "Å", _title(contents, plot, "RMSD", "Cα and P"), lines)
+    return _over_time(
+        contents, "RMSD", "Å", _title(contents, plot, "RMSD", _trace_name(contents)), lines
+    )
 
 
 def gyration(contents: OpenStructures, plot: Plot, first: Floats) -> Quantity:
@@ -62,7 +65,8 @@ def gyration(contents: OpenStructures, plot: Plot, first: Floats) -> Quantity:
         read = partial(radius, member.first_atom + atoms, weights)
         lines[member.structure.name] = len(member.frames), read
     name = "Radius of gyration"
-    return _over_time(contents, name, "Å", _title(contents, plot, name, "the polymer"), lines)
+    usual = "the polymer" if _trace_name(contents) != _SOLUTE else _SOLUTE
+    return _over_time(contents, name, "Å", _title(contents, plot, name, usual), lines)
 
 
 def rmsf(contents: OpenStructures, plot: Plot, first: Floats) -> Quantity:
@@ -70,7 +74,10 @@ def rmsf(contents: OpenStructures, plot: Plot, first: Floats) -> Quantity:
     parts = _fitted(contents, plot, first)
     spreads = [Fluctuations(len(atoms)) for _, atoms, _ in parts]
     residues, rows = _residues([(member, atoms) for member, atoms, _ in parts])
-    total, title = max(len(m.frames) for m, *_ in parts), _title(contents, plot, "RMSF", "Cα and P")
+    total, title = (
+        max(len(m.frames) for m, *_ in parts),
+        _title(contents, plot, "RMSF", _trace_name(contents)),
+    )
 
     def add(time_step: int, coordinates: Floats) -> None:
         for (member, _, fitted), spread in zip(parts, spreads, strict=True):
@@ -120,6 +127,15 @@ def _over_time(
 def _title(contents: OpenStructures, plot: Plot, name: str, usual: str) -> str:
     title = f"{name} of {selection_name(contents, plot.selection) if plot.selection else usual}"
     return f"{title}, fitted on {selection_name(contents, plot.fit)}" if plot.fit else title
+
+
+def _trace_name(contents: OpenStructures) -> str:
+    """Names the atoms that `_trace_atoms` takes from the structures that move."""
+    moving = (m.structure for m in contents.members if len(m.frames) > 1)
+    traced = (each for each in moving if len(each.backbone.residue) >= FEWEST_FIT_ATOMS)
+    kinds = {kind for each in traced for kind in np.unique(each.residues.kind).tolist()}
+    names = (name for kind, name in zip(_POLYMERS, ("Cα", "P"), strict=True) if kind in kinds)
+    return " and ".join(names) or _SOLUTE
 
 
 def _trace_atoms(structure: Structure) -> Ints:

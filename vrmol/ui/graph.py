@@ -9,11 +9,13 @@ import numpy as np
 from slimgui import imgui
 
 from vrmol.core.arrays import Floats
+from vrmol.drawing.annotations.styles import LINE_STYLES
 from vrmol.drawing.plots import ContactStrip, GraphLine, PlotSummary
+from vrmol.model.interaction_kinds import KIND_TITLES
 from vrmol.model.plot_data import LINE_COLOURS
 from vrmol.scene.colours import parse_colour
 from vrmol.scene.marks import Rgba
-from vrmol.ui.theme import FAINT, FIELD, PLOT_LINE
+from vrmol.ui.theme import FAINT, FIELD
 from vrmol.ui.widgets import Widgets, printable
 
 _GRID = (*FAINT[:3], 0.18)
@@ -113,7 +115,23 @@ def draw_lines(area: GraphArea, summary: PlotSummary) -> None:
 def draw_strip(area: GraphArea, strip: ContactStrip) -> None:
     """Draws when a contact is present. It is fainter where that is only some of the time."""
     for start, end, share in strip.spans.tolist():
-        area.fill(start, end, (*PLOT_LINE[:3], 0.1 + 0.9 * share))
+        area.fill(start, end, _kind_colour(strip.kind, 0.1 + 0.75 * share))
+
+
+def draw_kinds(widgets: Widgets, strips: Sequence[ContactStrip]) -> None:
+    """Names the colours of some strips, in as many lines as that takes."""
+    room = 0.0
+    for kind in dict.fromkeys(strip.kind for strip in strips):
+        if (width := imgui.calc_text_size(KIND_TITLES[kind])[0] + widgets.em) < room:
+            imgui.same_line(spacing=widgets.em)
+        room = widgets.width - width
+        imgui.text_colored(_kind_colour(kind, 1.0), KIND_TITLES[kind])
+
+
+def _kind_colour(kind: str, opacity: float) -> Rgba:
+    """That of its dashes, but lighter, to show on the panel."""
+    red, green, blue = (0.25 + 0.75 * channel for channel in LINE_STYLES[kind].colour)
+    return red, green, blue, opacity
 
 
 def draw_axis(area: GraphArea, summary: PlotSummary) -> None:

@@ -15,12 +15,14 @@ from vrmol.core.errors import InputWarning
 from vrmol.core.stored import Reused
 from vrmol.drawing.colours.defaults import default_colours, shows_confidence
 from vrmol.drawing.colours.schemes import SCHEME_TABLE, Scheme, make_scheme
+from vrmol.drawing.colours.user_values import values_scheme
 from vrmol.drawing.drawing import Legend, Palette
 from vrmol.drawing.looks import Shown, ShownAtoms
 from vrmol.model.structure import ResidueKind, Structure
 from vrmol.scene.listed_colours import LISTED, unpack_colours
 from vrmol.scene.maps import FIELD_SCHEMES
 from vrmol.scene.state import Look, Paint
+from vrmol.scene.user_values import UserValues
 from vrmol.selection.parser import is_spatial
 from vrmol.structures.opened import OpenStructures
 from vrmol.structures.selecting import Selector, unpacked
@@ -83,6 +85,8 @@ class PaletteBuilder:
         self._legends: list[Legend | None] = []
         self._field_scheme: str | None = None
         self._places_key = ""
+        self._values: UserValues | None = None
+        self._by_values: Scheme | None = None  # Made when a paint first needs it.
 
     def build(
         self,
@@ -99,9 +103,10 @@ class PaletteBuilder:
         """
         done, self._paints = self._paints, None
         moved = selector.places_key != self._places_key
+        if look.values != self._values or not contents.has_atoms_of(self._contents):
+            done, self._values, self._by_values = None, look.values, None
         if (
             done is None
-            or not contents.has_atoms_of(self._contents)
             or look.field_scheme != self._field_scheme
             or (moved and any(is_spatial(paint.selection) for paint in done))
         ):
@@ -174,6 +179,10 @@ class PaletteBuilder:
         scheme = None
         if paint.scheme == LISTED:
             scheme = Scheme(partial(_listed_colours, paint.listed))
+        elif paint.scheme == "values":
+            scheme = self._by_values = self._by_values or values_scheme(
+                self._values, self._contents
+            )
         elif paint.scheme not in FIELD_SCHEMES:
             masks = [(self._structures[index].structure, atoms) for index, atoms in chosen.items()]
             scheme = make_scheme(paint.scheme, masks)

@@ -18,6 +18,7 @@ from vrmol.scene.state import REPRESENTATIONS, SCHEMES, Scene, Show
 from vrmol.scene.widening import as_matching, surroundings
 from vrmol.ui.pages.panes import draw_active_pane
 from vrmol.ui.pages.targets import READY_MADE, selection_prompt
+from vrmol.ui.pages.values import ValueControls
 from vrmol.ui.panel_state import PanelState
 from vrmol.ui.prompt import Prompt
 from vrmol.ui.widgets import Widgets
@@ -121,6 +122,7 @@ class LookPages:
         self._chosen, self._typed = "All", _EVERYTHING
         self._unfolded: Show | None = None  # Without its parameters.
         self._just_unfolded = self._carbons_only = False
+        self._values = ValueControls()
 
     def draw_shows(self, widgets: Widgets, panel_state: PanelState) -> None:
         """Draws the Look page."""
@@ -174,11 +176,17 @@ class LookPages:
 
     def draw_colours(self, widgets: Widgets, panel_state: PanelState) -> None:
         """Draws the Colour page."""
+        if self._values.is_choosing:
+            self._values.draw_files(widgets)
+            return
         draw_active_pane(widgets, panel_state)
         target = self._target(widgets, panel_state)
 
         def paint(scheme: str) -> None:
             text = f"({target.text}) and carbon" if self._carbons_only else target.text
+            if scheme == "values" and panel_state.scene.look.values is None:
+                self._values.choose_for(Matching(text, target.source))
+                return
             command = Colour(scheme, text, target.source)
             command.apply(panel_state.scene)  # An unknown colour raises, and keeps a prompt up.
             widgets.ask(command)
@@ -190,6 +198,7 @@ class LookPages:
             SCHEMES, 3, on, off=[] if panel_state.scene.maps.sources else ["map"]
         ):
             paint(scheme)
+        self._values.draw(widgets, panel_state, target)
         widgets.heading("Or paint them")
         if colour := widgets.swatches():
             paint(colour)

@@ -26,7 +26,7 @@ def draw_play(widgets: Widgets, panel_state: PanelState, tools: Tools) -> None:
     elif panel_state.status.time_steps > 1:
         _transport(widgets, panel_state)
         _fit(widgets, panel_state)
-        draw_section(widgets, panel_state, "playback")
+        draw_section(widgets, panel_state, "playback", but=("fit", "fit_atoms"))
     else:
         widgets.note("There is only one time step. Open a trajectory or an ensemble to play it.")
 

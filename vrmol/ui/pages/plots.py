@@ -141,7 +141,7 @@ class PlotsPage:
         self, widgets: Widgets, panel_state: PanelState, index: int, summary: PlotSummary
     ) -> None:
         """They keep their places as a plot ends, so that a late press on Stop removes nothing."""
-        stopped, width = panel_state.scene.plots[index].stopped, widgets.width - 15 * widgets.em
+        stopped, width = panel_state.scene.plots[index].stopped, widgets.width - 18 * widgets.em
         if summary.done == summary.total:
             widgets.caption(summary.axis_title, width, FAINT)
             pressed = widgets.grid(("CSV…", "PNG…", "SVG…", "Remove"), 4)
@@ -197,13 +197,14 @@ class PlotsPage:
         self, widgets: Widgets, panel_state: PanelState, plot: Plot, summary: PlotSummary
     ) -> None:
         em, unfolded = widgets.em, plot in self._unfolded
-        for number, strip in enumerate(summary.strips[: None if unfolded else _FIRST_STRIPS]):
+        listed = summary.strips[: None if unfolded else _FIRST_STRIPS]
+        for number, strip in enumerate(listed):
             partner, width = Picked(strip.partner, "residue"), widgets.width * 0.5
             if not imgui.is_rect_visible((width, imgui.get_frame_height())):
                 imgui.dummy((0, imgui.get_frame_height()))
                 continue
             with widgets.scope(f"contact {number}"):
-                label = f"{strip.share:.0%} {strip.name.partition(' – ')[0]}, {_kind(strip.name)}"
+                label = f"{strip.share:.0%}  {strip.short_name}"
                 if widgets.entry(label, width, panel_state.scene.selection == partner):
                     widgets.ask(Select(partner))
                 is_pointed = imgui.is_item_hovered()
@@ -213,10 +214,11 @@ class PlotsPage:
                 widgets.hint = f"{strip.name}, in {strip.share:.0%} of the time steps"
             self._seek(widgets, summary.row_at(area.pointer))
             graph.draw_strip(area, strip)
-            area.mark(summary.place_of(panel_state.status.time_step), ACCENT)
+            area.mark(summary.place_of(panel_state.status.time_step), TEXT)
         left, width = imgui.get_cursor_screen_pos()[0], widgets.width
         start = left + 0.5 * width + widgets.gap
         graph.draw_axis(GraphArea(start, 0, left + width - start, 0, em), summary)
+        graph.draw_kinds(widgets, listed)
         if len(summary.strips) > _FIRST_STRIPS and widgets.button(
             "List fewer" if unfolded else f"List all {len(summary.strips)}"
         ):
@@ -274,10 +276,6 @@ class PlotsPage:
             for row in np.flatnonzero(holds).tolist():
                 return row, row
         return None
-
-
-def _kind(contact: str) -> str:
-    return contact.rpartition(": ")[2].replace("Hydrogen bond", "H-bond")
 
 
 def _reading(summary: PlotSummary, line: GraphLine, point: int) -> str:

@@ -1,5 +1,6 @@
 """The page of all settings. Each control is made from the setting's declaration."""
 
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ from vrmol.commands.requests import ChangeSettings, Quit
 from vrmol.config.declare import Declaration
 from vrmol.config.profiles import DECLARED
 from vrmol.ui.panel_state import PanelState
+from vrmol.ui.prompt import Prompt
 from vrmol.ui.widgets import Widgets
 
 _SECTIONS = {declaration.section: declaration.section for declaration in DECLARED.values()}
@@ -18,7 +20,7 @@ _WIDE_RANGE = 150  # A slider whose top is this many times its bottom is logarit
 def draw_setting(
     widgets: Widgets, panel_state: PanelState, declaration: Declaration, label: str = ""
 ) -> None:
-    """Draws a slider or a choice for one setting."""
+    """Draws a slider, a choice or a text for one setting."""
     value = declaration.value_in(panel_state.status.settings)
     label = label or declaration.name.replace("_", " ")
     change = partial(_change, widgets, declaration)
@@ -29,6 +31,11 @@ def draw_setting(
         wide = high >= _WIDE_RANGE * (low or 1)
         form = "%.0f" if declaration.kind is int else "%.2f" if low == 0 or low >= 0.01 else "%.3f"
         widgets.slider(label, value, (low, high), change, form, logarithmic=wide, live=False)
+    elif declaration.kind is str and not declaration.choices:
+        with widgets.scope(label):
+            widgets.caption(label, widgets.label_px)
+            if widgets.entry(f"{value}…"):
+                widgets.open(Prompt(declaration.about.meaning, change, value))
     else:
         options: dict[str, Any] = {word: word for word in declaration.choices}
         options = options or {"off": False, "on": True}
@@ -50,10 +57,12 @@ def _change(widgets: Widgets, declaration: Declaration, value: Any) -> None:
     widgets.ask(ChangeSettings({declaration.key: value}))
 
 
-def draw_section(widgets: Widgets, panel_state: PanelState, section: str) -> None:
-    """Draws a section's settings, but for those of free text."""
+def draw_section(
+    widgets: Widgets, panel_state: PanelState, section: str, but: Collection[str] = ()
+) -> None:
+    """Draws a section's settings, but for those that its page has other controls for."""
     for declaration in DECLARED.values():
-        if declaration.section == section and (declaration.choices or declaration.kind is not str):
+        if declaration.section == section and declaration.name not in but:
             draw_setting(widgets, panel_state, declaration)
 
 
