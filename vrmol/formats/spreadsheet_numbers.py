@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -63,8 +64,10 @@ def parse_column(cells: Sequence[str], separator: str) -> tuple[list[float | Non
 
 
 def _tidied(cell: str) -> str:
-    """Without grouping spaces or a per cent sign, and with an accountant's (5) as -5."""
-    cell = cell.translate(_TIDY)
+    """Without grouping spaces or a per cent sign, and with an accountant's (5) or 5- as -5."""
+    cell = unicodedata.normalize("NFKC", cell.translate(_TIDY))
+    if cell.endswith("-"):
+        return f"-{cell[:-1]}"
     return f"-{cell[1:-1]}" if cell[:1] + cell[-1:] == "()" else cell
 
 

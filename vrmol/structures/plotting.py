@@ -13,6 +13,7 @@ from vrmol.config.settings import PlaybackSettings
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import InputError
 from vrmol.model.plot_data import PlotData
+from vrmol.scene.crystals import NO_PACKING
 from vrmol.scene.picks import Matching, source_of
 from vrmol.scene.plots import MEASURED_ATOMS, Plot
 from vrmol.scene.state import Source
@@ -42,12 +43,13 @@ def plotted_sources(
     """
     if plot.atoms or (plot.kind != "contacts" and source_of(plot.selection) is not None):
         sources = tuple(each for each in sources if each.number in plot.sources)
-    read = [for_analysis(each, settings) for each in sources]
+    read = [structs.replace(for_analysis(each, settings), cell=False) for each in sources]
     if plot.kind != "contacts":
         read = [structs.replace(each, visible=True) for each in read]
     by_distance = any(isinstance(s, Matching) and is_spatial(s.text) for s in plot.selections)
     reaches_others = by_distance or plot.atoms or plot.kind == "contacts"
-    if not (reaches_others and (len(read) > 1 or (read and read[0].assembly))):
+    has_others = len(read) > 1 or any(s.assembly or s.packing != NO_PACKING for s in read)
+    if not (reaches_others and has_others):
         read = [structs.replace(each, transform=None, fit=False, fit_atoms="") for each in read]
     return tuple(read)
 
