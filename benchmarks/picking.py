@@ -38,7 +38,7 @@ def agreement(data: Path) -> dict[str, float]:
     prefer_egl()
     with headless_context(), tempfile.TemporaryDirectory() as name:
         folder, protein = Path(name), data / "ligands/1lee.pdb.gz"
-        shows = {show: (show, protein) for show in LAYERED}
+        shows = {show: (show, protein) for show in LAYERED if show != "snfg"}
         shows["nucleic_cartoon"] = "cartoon", data / "structures/1ehz.pdb.gz"
         for key, (show, path) in shows.items():
             with probe(folder, path, show, NUMBERS) as easel:

@@ -9,8 +9,10 @@ import pytest
 from tests.picking.rig import LAYERED, MOVED, Picture, write_assembly
 from tests.render.chains import ideal_helix, ideal_strand, write_trace
 from tests.render.probes import NUMBERS, probe
+from tests.representations.glycoprotein import write_glycoprotein
 from vrmol.scene.lens import Cutaway, head_position
 from vrmol.system.paths import EXAMPLES
+from vrmol.zonal.search import Cone
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("gl")]
 PROTEIN, SIZE = EXAMPLES["1hpv"], (640, 480)
@@ -28,10 +30,28 @@ def assembly(tmp_path_factory):
     return write_assembly(PROTEIN, tmp_path_factory.mktemp("picking") / "three.cif")
 
 
-@pytest.mark.parametrize("show", LAYERED)
+@pytest.mark.parametrize("show", [name for name in LAYERED if name != "snfg"])
 def test_a_moved_assembly_in_a_slab_in_stereo(tmp_path, assembly, show):
     with probe(tmp_path, assembly, show, NUMBERS, assembly="1") as easel:
         assert_agrees(Picture(easel, SIZE, zoom=2, **ALL_AT_ONCE))
+
+
+def test_the_symbols_of_glycans_in_a_moved_assembly(tmp_path):
+    path = write_assembly(write_glycoprotein(tmp_path / "a.pdb"), tmp_path / "three.cif")
+    with probe(tmp_path, path, "snfg", NUMBERS, assembly="1") as easel:
+        picture = Picture(easel, (1200, 600), zoom=2, stereo=True, placement=MOVED)
+        (atoms, depths), right = picture.drawn(), []
+        anchors = np.concatenate([layer.anchor for layer in easel.drawing.layers])
+        for row, column in np.random.default_rng(0).permutation(np.argwhere(atoms >= 0))[:300]:
+            sight, atom = picture.sight(column, row), atoms[row, column]
+            pick = picture.picker.cast(replace(sight, near_miss=Cone())).drawn
+            if pick and atom in anchors:
+                right.append(
+                    (pick.atom, pick.copy) == picture._expected(atom, sight, depths[row, column])
+                )
+            else:  # Links and white halves have colours of their own, which name no atom.
+                right.append(pick is not None)
+        assert np.mean(right) >= 0.99
 
 
 def test_bases_with_no_perspective(tmp_path, data):

@@ -5,6 +5,8 @@ As a program, it draws each representation of atoms at each level, and prints th
 
 import json
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest import mock
 
 ENVIRONMENT = {
@@ -36,13 +38,19 @@ def limited():
 
 def covered_pixels():
     from tests.render.drawing_rig import Easel, look_of
+    from tests.representations.glycoprotein import write_glycoprotein
     from vrmol.scene.maps import MAP_REPRESENTATIONS
     from vrmol.scene.state import REPRESENTATIONS
     from vrmol.system.paths import EXAMPLE
 
     covered = {}
     for name in sorted({*REPRESENTATIONS} - {"surface", *MAP_REPRESENTATIONS}):
-        with Easel(EXAMPLE, look_of(f"{name}:chain D")) as easel:
+        with (
+            TemporaryDirectory() as folder,
+            Easel(write_glycoprotein(Path(folder, "a.pdb"), ("MAN", "NAG")), look_of(name))
+            if name == "snfg"
+            else Easel(EXAMPLE, look_of(f"{name}:chain D")) as easel,
+        ):
             levels = range(max(len(layer.levels) for layer in easel.drawing.layers))
             depths = (easel.draw(easel.frame((96, 72)), level)[0][1] for level in levels)
             covered[name] = [int((depth < 1).sum()) for depth in depths]

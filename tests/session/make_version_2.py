@@ -10,7 +10,7 @@ from tests.formats.compounds import compound, sdf
 from tests.session.models import scene_of
 from vrmol.commands.crystals import ShowCell, ShowCellBlock, ShowMates, ShowNcsCopies
 from vrmol.commands.interactions import SetInteractionKinds, ShowInteractions
-from vrmol.commands.looks import ColourAtoms, SetShows, SetStyle
+from vrmol.commands.looks import ColourAtoms, SetLook, SetShows, SetStyle
 from vrmol.commands.maps import OpenMap, SetMapColumns, SetMapStyle
 from vrmol.commands.measuring import Measure, NameSelection
 from vrmol.commands.plots import AddPlot, StopPlot
@@ -62,6 +62,7 @@ def main():
             SetStyle(field_of_view=20.0, picture_size=(640, 480)),
             *(ShowCell(source=0), ShowMates(4.0, 0), ShowCellBlock((2, 1, 1), 3)),
             ShowNcsCopies(source=2),
+            SetLook(glycan_symbols=False),
             *(StoreView("overview"), StoreView("pocket")),
         )
         first = replace(

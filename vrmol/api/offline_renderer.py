@@ -11,6 +11,7 @@ from vrmol.config.settings import Settings
 from vrmol.core.arrays import Array, Floats
 from vrmol.core.errors import InputError, InputWarning
 from vrmol.drawing.framing import sample_points
+from vrmol.geometry.fit import transformed
 from vrmol.scene.camera import Camera, make_camera, scale_of
 from vrmol.scene.names import resolve
 from vrmol.scene.state import Panes, Scene
@@ -106,8 +107,10 @@ class OfflineRenderer:
             return copies.place(coordinates[atoms], rows)
         if selection is None:
             points = sample_points(coordinates, self._drawing.covered, copies)
-            extent = self._maps.extent
-            return np.concatenate([points, extent.points]) if extent else points
+            extent, placed = self._maps.extent, self._built.contents.member
+            cells = self._built.built_drawing.cells
+            corners = [transformed(each.corners, placed(each.source).transform) for each in cells]
+            return np.concatenate([points, *corners, *([extent.points] if extent else [])])
         masks = select_atoms(self._built.contents, resolve(self._scene, selection), coordinates)
         atoms = np.flatnonzero(np.concatenate([np.zeros(0, bool), *masks]) & (copies.per_atom > 0))
         if not len(atoms):

@@ -142,6 +142,9 @@ class SetLook(Command):
     hydrogens: Annotated[bool | UnsetType | None, "None suits each file."] = UNSET
     water: Annotated[bool | UnsetType, "Shows water and bulk ions."] = UNSET
     surface_opacity: Annotated[float | UnsetType, "Of a surface with none of its own."] = UNSET
+    glycan_symbols: Annotated[
+        bool | UnsetType, "The default look draws a protein's glycans as SNFG symbols."
+    ] = UNSET
 
     def gesture(self) -> Hashable:
         return SetLook if list(self.changes()) == ["surface_opacity"] else None

@@ -10,7 +10,7 @@ import numpy as np
 from vrmol.core.arrays import Array, Floats, Ints, Mask
 from vrmol.core.errors import InputWarning
 from vrmol.core.stored import Reused, new_key
-from vrmol.drawing.cells import CellOutline, shows_cell
+from vrmol.drawing.cells import CellOutline, oblique_view, shows_cell
 from vrmol.drawing.drawing import Drawing, Positions, ShownSurface, StructureAtoms, StructureDrawing
 from vrmol.drawing.framing import StructureExtent, frame_structures
 from vrmol.drawing.looks import TRACED, Shown, ShownAtoms, Visual
@@ -113,6 +113,8 @@ def rebuild_drawing(
     extents += [(each.extent(), placements[each.source]) for each in cells]
     key, details = (last.key, last.details) if last else (new_key(), ())
     bounds, home = frame_structures(extents)
+    if len(contents.members) == 1:
+        home = oblique_view(contents.members[0], home)
     drawing = Drawing(parts, placements, bounds, home, contents.time_steps, key, details)
     if not drawing.shows_atoms and any(member.source.visible for member in contents.members):
         _warn_of_nothing(look)

@@ -3,17 +3,22 @@
 from itertools import product
 
 import numpy as np
+from msgspec.structs import replace
 
 from vrmol.core.arrays import Floats
 from vrmol.drawing.framing import StructureExtent
+from vrmol.geometry.fit import transformed
 from vrmol.geometry.packing import home_cell
 from vrmol.model.copies import single_copy
 from vrmol.model.crystal import cell_matrix, fractions_of
+from vrmol.scene.camera import Camera
+from vrmol.scene.camera_moves import rotation_by, turned
 from vrmol.structures.opened import OpenStructure
 
 CORNERS = np.array(list(product((0, 1), repeat=3)), float)  # In fractional coordinates.
 _OVERHANG = 0.08  # Of a box: whole molecules reach so far out of the one that they were wrapped in.
 _SAMPLES = 5000
+_OBLIQUE = rotation_by((12, 0, 0)) @ rotation_by((0, -110, 0)) @ rotation_by((-90, 0, 0))
 
 
 def shows_cell(member: OpenStructure) -> bool:
@@ -22,6 +27,15 @@ def shows_cell(member: OpenStructure) -> bool:
     if crystal is None or crystal.cell is None or not source.visible:
         return False
     return crystal.contents == "cell" if source.cell is None else source.cell
+
+
+def oblique_view(member: OpenStructure, home: Camera) -> Camera:
+    """The first view of a structure. A network's is from aside, with c upright: its principal
+    axes are those of its symmetry, along which its atoms hide each other."""
+    crystal = member.structure.crystal
+    if crystal is None or crystal.contents != "cell":
+        return home
+    return replace(home, rotation=turned(Camera(), _OBLIQUE).rotation)
 
 
 class CellOutline:
@@ -41,11 +55,11 @@ class CellOutline:
         else:
             corner = home_cell(structure, crystal)
         self._first[:3, 3] += crystal.cell[:3, :3] @ corner
+        self.corners = transformed(CORNERS, self._first)  # In the file's frame, at the first step.
 
     def extent(self) -> StructureExtent:
-        """That of its corners at the first time step, for the view to take them in."""
-        corners = CORNERS @ self._first[:3, :3].T + self._first[:3, 3]
-        return StructureExtent(corners, np.arange(len(corners)), single_copy(len(corners)))
+        """That of its corners, for the view to take them in."""
+        return StructureExtent(self.corners, np.arange(len(CORNERS)), single_copy(len(CORNERS)))
 
     def at(self, member: OpenStructure, time_step: int) -> Floats:
         """The 4×4 from fractional coordinates to the file's frame.

@@ -7,9 +7,10 @@ import numpy as np
 
 from vrmol.core.arrays import Floats, Mask
 from vrmol.model.elements import HYDROGEN, atomic_number
+from vrmol.model.glycans import glycosylation
 from vrmol.model.locations import chosen_alternates
 from vrmol.model.structure import AtomFlag, ResidueKind, Structure
-from vrmol.scene.presets import POLYMER_SURFACE, SMALL_MOLECULES
+from vrmol.scene.presets import BESIDE_GLYCANS, GLYCAN_SYMBOLS, POLYMER_SURFACE, SMALL_MOLECULES
 from vrmol.scene.representations import REPRESENTATION_TABLE, SURFACE
 from vrmol.scene.state import Look, Show
 from vrmol.selection.evaluate import select
@@ -42,7 +43,7 @@ def has_cartoon(structure: Structure) -> bool:
     return len(structure.backbone.residue) >= _SHORTEST_CARTOON
 
 
-def default_shows(structure: Structure) -> tuple[Show, ...]:
+def default_shows(structure: Structure, glycan_symbols: bool = True) -> tuple[Show, ...]:
     """The look that suits a structure."""
     kinds = structure.residues.kind
     if (kinds == ResidueKind.UNKNOWN).all():
@@ -55,7 +56,9 @@ def default_shows(structure: Structure) -> tuple[Show, ...]:
         return *lipids, Show("ball-stick", "not lipid")
     trace_only = np.diff(structure.residues.start)[structure.backbone.residue].sum() < 2 * residues
     surface = () if trace_only else (POLYMER_SURFACE,)
-    return *surface, Show("cartoon", "polymer"), *lipids, SMALL_MOLECULES
+    symbols = glycan_symbols and glycosylation(structure).any()
+    small = (GLYCAN_SYMBOLS, BESIDE_GLYCANS) if symbols else (SMALL_MOLECULES,)
+    return *surface, Show("cartoon", "polymer"), *lipids, *small
 
 
 class ShownAtoms:
@@ -78,7 +81,7 @@ class ShownAtoms:
             structure, number = member.structure, member.source.number
             own = [(show, bits[index]) for show, bits in found if bits[index]]
             asked = None if look.shows is None else [(_essence(show), bits) for show, bits in own]
-            old, key = known.get(number), (asked, look.hydrogens, look.water)
+            old, key = known.get(number), (asked, look.hydrogens, look.water, look.glycan_symbols)
             if old is None or old[0] is not structure or old[1] != key:
                 matches = [(show, unpacked(bits, len(structure.atoms))) for show, bits in own]
                 old = structure, key, visual_atoms(structure, look, matches)
@@ -111,7 +114,8 @@ def visual_atoms(structure: Structure, look: Look, matches: Sequence[tuple[Show,
     hidden = _hidden_groups(structure, look)
     unreal = hidden["unreal"]
     if look.shows is None:
-        matches = [(show, select(structure, show.selection)) for show in default_shows(structure)]
+        shows = default_shows(structure, look.glycan_symbols)
+        matches = [(show, select(structure, show.selection)) for show in shows]
     shown: Shown = {}
     for show, atoms in matches:
         hidden["unreal"] = unreal & ~chosen_alternates(structure, atoms)

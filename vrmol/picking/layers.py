@@ -13,6 +13,7 @@ from vrmol.picking.intersections import SOLID, SPRITE, WIRE, meet_capsules, meet
 from vrmol.picking.shapes import Capsules, PrimitiveMesh, ShapeInput
 from vrmol.picking.sight import Fade, Hit, HitChoice
 from vrmol.picking.spline_meshes import ribbon_meshes, tube_meshes
+from vrmol.picking.symbols import placed_symbols
 from vrmol.representations.layer import Layer
 from vrmol.zonal.build import read_only
 
@@ -30,6 +31,7 @@ MESHES: dict[str, Callable[[ShapeInput, Ints], list[PrimitiveMesh]]] = {
     "tube": tube_meshes,
     "helix": band_meshes,
     "plates": plate_meshes,
+    "symbols": placed_symbols,
 }
 _KINDS = {"sprites": SPRITE, "lines": WIRE}
 _MESHES_AT_ONCE = 32  # Building one costs nearly as much as building so many.

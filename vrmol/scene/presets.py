@@ -2,9 +2,11 @@
 
 from vrmol.scene.state import Show
 
-# Two shows of the default look, which the panel must recognise.
+# Shows of the default look, which the panel must recognise.
 POLYMER_SURFACE = Show("surface", "polymer")
 SMALL_MOLECULES = Show("ball-stick", "not (polymer or lipid)")
+GLYCAN_SYMBOLS = Show("snfg", "glycosylation")
+BESIDE_GLYCANS = Show("ball-stick", "not (polymer or lipid or glycosylation)")
 
 _BOUND = Show("ball-stick", "ligand or ion")
 PRESET_LOOKS: dict[str, tuple[Show, ...]] = {

@@ -59,6 +59,7 @@ _DECLARED = (
     _atoms("residues", "One sphere for each residue."),
     _atoms("backbone", "The bonds along the backbone.", _radius(0.5, "a bond"), traced=True),
     _atoms("sprite-sticks", "Balls and sticks drawn from the sprites' atlas."),
+    _atoms("snfg", "A symbol for each sugar, and its links.", _radius(1.7, "a symbol")),
     Representation(ISOSURFACE, "A contour of each map, around these atoms."),
     Representation(VOLUME, "Each map as a glowing volume, around these atoms."),
 )

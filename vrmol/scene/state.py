@@ -80,6 +80,7 @@ class Look(Value, dict=True):
     hydrogens: bool | None = None  # None is the default that suits each file.
     water: bool = False
     surface_opacity: float = 1.0
+    glycan_symbols: bool = True  # In the default look, for the glycans that are on a protein.
     values: UserValues | None = None  # What the scheme `values` colours by.
 
     @cached_property

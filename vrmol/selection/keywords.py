@@ -7,6 +7,7 @@ import numpy as np
 
 from vrmol.core.arrays import Array, Floats, Ints, Mask, Names
 from vrmol.model.elements import IS_METAL, SYMBOLS
+from vrmol.model.glycans import glycosylation
 from vrmol.model.graph import components
 from vrmol.model.structure import AtomFlag, ResidueKind, Secondary, Structure
 
@@ -88,6 +89,7 @@ CLASSES: dict[str, AtomClass] = _spellings(
         "water waters solvent sol.": _kinds(ResidueKind.WATER),
         "ion ions": _kinds(ResidueKind.ION),
         "sugar sugars glycan carbohydrate": _kinds(ResidueKind.SUGAR),
+        "glycosylation": glycosylation,
         "lipid lipids": _kinds(ResidueKind.LIPID),
         "organic org.": lambda s: _small(s) & _with_carbon(s),
         "inorganic ino.": lambda s: _small(s) & ~_with_carbon(s),

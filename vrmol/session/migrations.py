@@ -45,5 +45,15 @@ def _keep_structures_apart(plain: Any) -> None:
         _keep_structures_apart(value)
 
 
+def with_stored_looks(scene: Plain) -> Plain:
+    """A look from before there were symbols for glycans goes on showing their atoms."""
+    panes = scene.get("panes")
+    lists = [scene], isinstance(panes, dict) and panes.get("others"), scene.get("views")
+    for holder in (each for held in lists if isinstance(held, list) for each in held):
+        if isinstance(holder, dict) and isinstance(look := holder.setdefault("look", {}), dict):
+            look.setdefault("glycan_symbols", False)
+    return scene
+
+
 # By the version that each reads: a function from that version's scene to the next one's.
 MIGRATIONS: dict[int, Callable[[Plain], Plain]] = {1: _from_version_1}

@@ -9,7 +9,7 @@ import msgspec
 from vrmol.core.errors import InputError
 from vrmol.scene.state import Scene
 from vrmol.scene.unresolved import FileRecord
-from vrmol.session.migrations import MIGRATIONS
+from vrmol.session.migrations import MIGRATIONS, with_stored_looks
 from vrmol.session.scene_checks import check_scene
 from vrmol.system.files import decode_text, marked_encoding
 
@@ -97,7 +97,7 @@ def _current(document: Any) -> Any:
         raise InputError("contains unknown field `kept`")
     for older in range(version, FORMAT_VERSION):
         scene = MIGRATIONS[older](scene)
-    return scene
+    return with_stored_looks(scene)
 
 
 def _readable(plain: Any, indent: str = "") -> str:

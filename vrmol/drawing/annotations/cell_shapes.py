@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrmol.drawing.annotations.shapes import AnnotationShapes, keys_of
-from vrmol.drawing.annotations.styles import LINE_NAMES, NEIGHBOUR_TEXT
+from vrmol.drawing.annotations.styles import LINE_NAMES, MEASUREMENT_TEXT
 from vrmol.drawing.annotations.values import Annotations
 from vrmol.drawing.build import BuiltDrawing
 from vrmol.drawing.cells import CORNERS
@@ -19,13 +19,12 @@ _KEY = -18  # Sets their keys apart from those of other shapes.
 
 
 def with_cells(annotations: Annotations, built: BuiltDrawing, step: int) -> Annotations:
-    """The annotations with each cell's twelve edges, and the lengths of its three axes."""
+    """The annotations with each cell's twelve edges, and the names of its three axes."""
     for outline in built.cells:
         member, number = built.contents.member(outline.source), outline.source
         lines = transformed(CORNERS, member.transform @ outline.at(member, step))[_EDGES].astype(
             float
         )
-        lengths = np.linalg.norm(lines[:3, 1] - lines[:3, 0], axis=1).tolist()
         keys = keys_of(np.array(_KEY), np.array(number), np.arange(len(lines)))
         shapes = AnnotationShapes(
             lines=lines,
@@ -33,10 +32,10 @@ def with_cells(annotations: Annotations, built: BuiltDrawing, step: int) -> Anno
             line_styles=_STYLES,
             line_shifts=np.zeros(len(lines)),
             line_keys=keys,
-            texts=tuple(f"{axis} {size:.4g} Å" for axis, size in zip("abc", lengths, strict=True)),
+            texts=("a", "b", "c"),
             text_ends=lines[:3],
             text_sources=np.full((3, 2), number),
-            text_styles=np.full(3, NEIGHBOUR_TEXT),
+            text_styles=np.full(3, MEASUREMENT_TEXT),
             text_keys=keys[:3],
         )
         annotations = replace(annotations, figure=annotations.figure + shapes)

@@ -13,7 +13,9 @@ from vrmol.drawing.colours.schemes import (
 )
 from vrmol.drawing.colours.swatches import along, shaded
 from vrmol.drawing.looks import TRACED, Shown, by_representation, has_cartoon
+from vrmol.model import snfg
 from vrmol.model.elements import CARBON, NITROGEN, OXYGEN, PHOSPHORUS
+from vrmol.model.glycans import find_glycans
 from vrmol.model.structure import AtomFlag, ResidueKind, Structure
 
 _BONDED = ("sticks", "ball-stick", "sprite-sticks", "wire")
@@ -52,6 +54,18 @@ def default_colours(structure: Structure, rank: int, alone: bool, visuals: Shown
             by_element |= polar & _in_any(shown, _BONDED, polar)
     atoms = np.flatnonzero(by_element)
     colours[atoms] = _chemical_colours(structure, atoms, rank, alone)
+    return colours
+
+
+def with_symbol_colours(colours: Floats, structure: Structure, shown: Shown) -> Floats:
+    """Gives the carbons of each sugar that is shown as a symbol the colour of that symbol."""
+    masks = [atoms for visual, atoms in shown.items() if visual.representation == "snfg"]
+    if masks:
+        glycans, residue = find_glycans(structure), structure.atoms.residue
+        drawn = np.intersect1d(glycans.residues, residue[np.logical_or.reduce(masks)])
+        carbons = np.isin(residue, drawn) & (structure.atoms.element == CARBON)
+        table = np.reshape([snfg.COLOURS[symbol.colour] for symbol in glycans.symbols], (-1, 3))
+        colours[carbons] = table[np.searchsorted(glycans.residues, residue[carbons])]
     return colours
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from vrmol.core.arrays import Floats, Ints, Mask
 from vrmol.core.errors import InputWarning
 from vrmol.core.stored import Reused
-from vrmol.drawing.colours.defaults import default_colours, shows_confidence
+from vrmol.drawing.colours.defaults import default_colours, shows_confidence, with_symbol_colours
 from vrmol.drawing.colours.schemes import SCHEME_TABLE, Scheme, make_scheme
 from vrmol.drawing.colours.user_values import values_scheme
 from vrmol.drawing.drawing import Legend, Palette
@@ -43,7 +43,7 @@ class _StructureColours:
         self.legend = np.full(count, _DEFAULT, np.int32)
         self.changed = True
         self.used: set[int] = set()  # The legends of the finished colours.
-        self._defaults: tuple[object, Shown | None, Ints] | None = None
+        self._defaults: tuple[object, Shown, Ints] | None = None
         self._finished: Reused[Ints] | None = None
         self._highlighted: Ints = _NO_ATOMS
 
@@ -51,14 +51,19 @@ class _StructureColours:
         self.colours[atoms], self.painted[atoms], self.legend[atoms] = 0, False, _DEFAULT
         self.changed = True
 
-    def finished(self, rank: int, alone: bool, shown: Shown | None, chosen: Ints) -> Reused[Ints]:
-        """The paints over the defaults; the same object as before if no colour has changed."""
-        if not (
-            self._defaults and self._defaults[0] == (rank, alone) and self._defaults[1] is shown
-        ):
+    def finished(
+        self, rank: int, alone: bool, shown: Shown, named: bool, chosen: Ints
+    ) -> Reused[Ints]:
+        """The paints over the defaults; the same object as before if no colour has changed.
+
+        `named` says that the user chose what is shown, and not the default look.
+        """
+        key = rank, alone, named
+        if not (self._defaults and self._defaults[0] == key and self._defaults[1] is shown):
             defaults = np.zeros_like(self.colours)
-            defaults[:, :3] = default_colours(self.structure, rank, alone, shown) + 0.5
-            self._defaults, self.changed = ((rank, alone), shown, defaults), True
+            plain = default_colours(self.structure, rank, alone, shown if named else None)
+            defaults[:, :3] = with_symbol_colours(plain, self.structure, shown) + 0.5
+            self._defaults, self.changed = (key, shown, defaults), True
         if self._finished and not self.changed and np.array_equal(chosen, self._highlighted):
             return self._finished
         painted, defaults = self.colours.view(np.uint32), self._defaults[2].view(np.uint32)
@@ -117,7 +122,7 @@ class PaletteBuilder:
         parts, used = [], set()
         for rank, (member, own) in enumerate(zip(contents.members, self._structures, strict=True)):
             chosen = highlighted.get(member.source.number, _NO_ATOMS)
-            parts.append(own.finished(rank, alone, shown[rank] if look.shows else None, chosen))
+            parts.append(own.finished(rank, alone, shown[rank], bool(look.shows), chosen))
             used |= own.used if member.source.visible else set()
         legends = (self._legends[number] for number in sorted(used - {_DEFAULT}))
         return Palette(tuple(parts), tuple(legend for legend in legends if legend))

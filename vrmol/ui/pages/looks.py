@@ -12,7 +12,13 @@ from vrmol.drawing.lens.modes import names_surface
 from vrmol.scene.maps import MAP_REPRESENTATIONS
 from vrmol.scene.names import name_of
 from vrmol.scene.picks import Matching
-from vrmol.scene.presets import POLYMER_SURFACE, PRESET_LOOKS, SMALL_MOLECULES
+from vrmol.scene.presets import (
+    BESIDE_GLYCANS,
+    GLYCAN_SYMBOLS,
+    POLYMER_SURFACE,
+    PRESET_LOOKS,
+    SMALL_MOLECULES,
+)
 from vrmol.scene.representations import REPRESENTATION_TABLE
 from vrmol.scene.state import REPRESENTATIONS, SCHEMES, Scene, Show
 from vrmol.scene.widening import as_matching, surroundings
@@ -48,9 +54,13 @@ def _editable(default: Sequence[Show], scene: Scene) -> tuple[Show, ...]:
     """
     shows = []
     for show in default:
-        if show == SMALL_MOLECULES:
+        if show == GLYCAN_SYMBOLS:
+            shows += [show] * scene.look.glycan_symbols
+        elif show in (SMALL_MOLECULES, BESIDE_GLYCANS):
+            symbols = show == BESIDE_GLYCANS and scene.look.glycan_symbols
+            ligands = "ligand and not glycosylation" if symbols else "ligand"
             rest = f"not (polymer or lipid or ligand{'' if scene.look.water else ' or water'})"
-            shows += [replace(show, selection="ligand"), replace(show, selection=rest)]
+            shows += [replace(show, selection=ligands), replace(show, selection=rest)]
         elif show != POLYMER_SURFACE or names_surface(scene):
             shows.append(show)
     return tuple(shows)
@@ -258,3 +268,7 @@ class LookPages:
                 {True: "Show hydrogens", False: "No hydrogens", None: None}[look.hydrogens],
             ],
         )
+        has_glycans = any(GLYCAN_SYMBOLS in entry.shows for entry in panel_state.entries)
+        if has_glycans and look.shows is None:
+            label, toggle = "Glycans as symbols", SetLook(glycan_symbols=not look.glycan_symbols)
+            widgets.commands({label: toggle}, on=[label] * look.glycan_symbols)

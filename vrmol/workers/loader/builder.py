@@ -301,4 +301,4 @@ def _pinned(
 def _shapes(scene: Scene, look: Look) -> tuple[object, ...]:
     """All that a drawing depends on, besides the atoms."""
     sources = [msgspec.structs.replace(source, edits=()) for source in scene.sources]
-    return sources, look.shows, look.hydrogens, look.water
+    return sources, look.shows, look.hydrogens, look.water, look.glycan_symbols
