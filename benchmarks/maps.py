@@ -17,8 +17,8 @@ import numpy as np
 import psutil
 from runs import STANDARD, standard_run
 
+from vrmol.api.picture_choices import Picture
 from vrmol.chemistry.charges import atom_charges
-from vrmol.cli.options import Picture
 from vrmol.cli.view import command as view
 from vrmol.commands.maps import NudgeLevel
 from vrmol.config.live import LiveSettings

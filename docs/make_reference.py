@@ -1,11 +1,15 @@
-"""Writes reference/options.md and reference/actions.md from the declarations in the source."""
+"""Writes the generated pages of the reference, and the declared methods of `Viewer`."""
 
+import inspect
 import json
 from pathlib import Path
-from types import NoneType
+from typing import Any
 
 import click
 
+import vrmol as package
+from docs.make_methods import annotation, write_module
+from vrmol.api.methods import declared_methods, method_name
 from vrmol.cli.main import SUBCOMMANDS, vrmol
 from vrmol.commands.registry import declared_actions
 from vrmol.config.profiles import DECLARED, DEFAULT_PROFILE, load_settings, profile_path
@@ -13,6 +17,7 @@ from vrmol.scene.representations import REPRESENTATION_TABLE
 
 PAGE = Path(__file__).parent / "reference" / "options.md"
 ACTIONS_PAGE = PAGE.with_name("actions.md")
+PYTHON_PAGE = PAGE.with_name("python.md")
 
 
 def _row(*cells: str) -> str:
@@ -66,20 +71,57 @@ def actions_page() -> str:
     lines = [
         "# Actions",
         "",
-        "All that the panel, the keys, the controllers and Python can ask of the viewer.",
-        "`python docs/make_reference.py` writes this page from their declarations. A parameter in",
-        "brackets may be left out. These names are not yet part of the public Python interface.",
+        "All that the panel, the keys, the controllers and Python can ask of the viewer, each with",
+        "the [method of `Viewer`](python.md#viewer) that does it. `python docs/make_reference.py`",
+        "writes this page from their declarations. Only the methods' names are public.",
     ]
     titles = {"scene": "Changes to the scene", "viewpoint": "Changes to one viewpoint"}
     for changes, title in (*titles.items(), (None, "Other requests")):
-        lines += ["", f"## {title}", "", _row("Action", "Does", "Parameters"), "|---|---|---|"]
+        lines += ["", f"## {title}", "", _row("Action", "Does", "Python"), "|---|---|---|"]
         for each in (each for each in declared_actions() if each.changes == changes):
-            result = "" if each.result is NoneType else f" → `{each.result.__name__}`"
-            parameters = (
-                f"`{p.name if p.required else f'[{p.name}]'}: {p.kind}` {p.help}"
-                for p in each.parameters
-            )
-            lines.append(_row(f"`{each.name}`{result}", each.help, "<br>".join(parameters)))
+            lines.append(_row(f"`{each.name}`", each.help, f"`{method_name(each.name)}`"))
+    return "\n".join([*lines, ""])
+
+
+def _signature(name: str, function: Any) -> str:
+    words = []
+    for each in inspect.signature(function).parameters.values():
+        words += ["*"] * (each.kind is each.KEYWORD_ONLY and not any("*" in w for w in words))
+        words.append(str(each.replace(annotation=each.empty)).replace("Ellipsis", "..."))
+    return f"`{name}({', '.join(word for word in words if word != 'self')})`"
+
+
+def _entry(name: str, value: Any) -> str:
+    """A row for a function, a method or a property, with the types of declared parameters."""
+    text = " ".join((inspect.getdoc(value) or "").partition("Args:")[0].split())
+    if inspect.isfunction(value) and (method := declared_methods().get(name)):
+        text += "".join(f"<br>`{p.name}: {annotation(p)}` {p.help}" for p in method.parameters)
+    return _row(_signature(name, value) if callable(value) else f"`{name}`", text)
+
+
+def python_page() -> str:
+    public = {name: getattr(package, name) for name in sorted(package.__all__)}
+    head = [_row("Name", "Does"), "|---|---|"]
+    lines = [
+        "# Python reference",
+        "",
+        "Every public name besides `__version__`. The [guide](../guide/python.md) has examples.",
+        "`python docs/make_reference.py` writes this page from the source. An argument that is",
+        "left at `...` changes nothing.",
+        *("", "## Functions", "", *head),
+        *(_entry(name, value) for name, value in public.items() if inspect.isfunction(value)),
+    ]
+    for name, kind in public.items():
+        if inspect.isclass(kind):
+            lines += ["", f"## {name}", "", " ".join((inspect.getdoc(kind) or "").split())]
+            if fields := getattr(kind, "__annotations__", None):
+                lines += ["", "Fields: " + ", ".join(f"`{field}`" for field in fields) + "."]
+            members = [
+                _entry(member, value)
+                for member, value in inspect.getmembers(kind)
+                if member[0] != "_" and (inspect.isfunction(value) or isinstance(value, property))
+            ]
+            lines += ["", *head, *members] if members else []
     return "\n".join([*lines, ""])
 
 
@@ -110,5 +152,7 @@ def page() -> str:
 
 
 if __name__ == "__main__":
+    write_module()
+    PYTHON_PAGE.write_text(python_page(), encoding="utf-8", newline="\n")
     PAGE.write_text(page(), encoding="utf-8", newline="\n")
     ACTIONS_PAGE.write_text(actions_page(), encoding="utf-8", newline="\n")

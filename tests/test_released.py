@@ -5,6 +5,7 @@ Each line of released.txt is a promise. Add a line when you release something; n
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import click
@@ -18,11 +19,11 @@ from vrmol.scene.state import REPRESENTATIONS, SCHEMES
 from vrmol.system.paths import CONFIGS
 
 RELEASED = Path(__file__).with_name("released.txt").read_text("utf-8").splitlines()
-MANUAL = Path(__file__).parents[1] / "docs" / "guide" / "python.md"
+MANUAL = Path(__file__).parents[1] / "docs" / "reference" / "python.md"
 
 
 def public(owner):
-    return {name: value for name, value in vars(owner).items() if not name.startswith("_")}
+    return {n: value for n, value in inspect.getmembers(owner, inspect.isfunction) if n[0] != "_"}
 
 
 def of_function(name, function):
@@ -95,6 +96,7 @@ def test_python_shows_nothing_that_is_not_promised_and_documented():
     assert [line for line in of_python() if f"python {line}" not in RELEASED] == []
     assert set(dir(vrmol)) == {*vrmol.__all__, "__version__"}
     manual = MANUAL.read_text("utf-8")
-    assert [name for name in [*dir(vrmol), *public(vrmol.Viewer)] if f"`{name}" not in manual] == []
+    names = *dir(vrmol), *public(vrmol.Viewer)
+    assert [name for name in names if not re.search(rf"(`|## ){name}\b", manual)] == []
     with pytest.raises(TypeError, match=r"vrmol\.view"):
         vrmol.Viewer()

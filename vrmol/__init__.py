@@ -10,29 +10,49 @@ from typing import TYPE_CHECKING
 from vrmol.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from vrmol.api.pictures import render_image
+    from vrmol.api.answers import CameraState, StructureInfo
+    from vrmol.api.contacts import find_contacts
+    from vrmol.api.pictures import render_image, save_film
+    from vrmol.api.series import Series, compute_series
     from vrmol.api.surfaces import Surface, compute_surface
     from vrmol.api.viewer import Viewer, view
     from vrmol.core.errors import GraphicsError, InputError, InputWarning, VrmolError
+    from vrmol.scene.atom_table import Atom, AtomTable
 
 __all__ = [
+    "Atom",
+    "AtomTable",
+    "CameraState",
     "GraphicsError",
     "InputError",
     "InputWarning",
+    "Series",
+    "StructureInfo",
     "Surface",
     "Viewer",
     "VrmolError",
+    "compute_series",
     "compute_surface",
+    "find_contacts",
     "render_image",
+    "save_film",
     "view",
 ]
 
 _HOMES = {
-    "view": "api.viewer",
-    "Viewer": "api.viewer",
-    "compute_surface": "api.surfaces",
-    "Surface": "api.surfaces",
+    "CameraState": "api.answers",
+    "StructureInfo": "api.answers",
+    "find_contacts": "api.contacts",
     "render_image": "api.pictures",
+    "save_film": "api.pictures",
+    "Series": "api.series",
+    "compute_series": "api.series",
+    "Surface": "api.surfaces",
+    "compute_surface": "api.surfaces",
+    "Viewer": "api.viewer",
+    "view": "api.viewer",
+    "Atom": "scene.atom_table",
+    "AtomTable": "scene.atom_table",
 }
 
 

@@ -17,6 +17,13 @@ WRONG = [
 ]
 
 
+USUAL = {"structure": 99, "map": 99, "index": 0, "molecule": 0, "place": 0, "degrees": 1.0}
+
+
+def is_needed(parameter):
+    return parameter.default is parameter.empty and parameter.kind is not parameter.VAR_POSITIONAL
+
+
 class ReachedError(Exception):
     """The arguments were taken, and the costly work would start."""
 
@@ -40,11 +47,13 @@ def faults_of(function, good):
     ("function", "work", "good"),
     [
         ("view", "vrmol.api.viewer.Viewer._start", {"display": "offscreen"}),
-        ("render_image", "vrmol.api.pictures.open_offline_renderer", {}),
+        ("render_image", "vrmol.api.rendering.open_offline_renderer", {}),
         ("compute_surface", "vrmol.api.surfaces._timed_surface", {}),
     ],
 )
-def test_functions(monkeypatch, function, work, good):
+def test_functions(monkeypatch, tmp_path, function, work, good):
+    monkeypatch.chdir(tmp_path)
+
     def reach(*_):
         raise ReachedError
 
@@ -67,8 +76,11 @@ def test_methods(tmp_path, monkeypatch, caplog):
     }
     faults = faults_of(vrmol.compute_surface(**ATOMS).save, {})
     with vrmol.view(**ATOMS, display="offscreen", settings=SMALL) as viewer:
-        for name in (name for name in vars(vrmol.Viewer) if not name.startswith("_")):
-            faults += faults_of(getattr(viewer, name), good.get(name, {}))
+        for name in (name for name in dir(vrmol.Viewer) if not name.startswith("_")):
+            method = getattr(viewer, name)
+            needed = [p.name for p in inspect.signature(method).parameters.values() if is_needed(p)]
+            usual = {each: USUAL.get(each, "all") for each in needed} | good.get(name, {})
+            faults += faults_of(method, usual)
         faults += faults_of(lambda label: viewer.measure("elem C", "elem O", label=label), {})
         faults += faults_of(
             lambda size: size is None or viewer.save_picture("a.png", size=size), {}

@@ -9,8 +9,9 @@ from PIL import Image
 
 from tests.formats.maps.test_binary_maps import write_mrc
 from tests.formats.maps.test_reflections import CELL, table, write_mtz
+from vrmol.api.picture_choices import Picture
 from vrmol.cli.main import main
-from vrmol.cli.options import Picture, picture_options
+from vrmol.cli.options import picture_options
 from vrmol.drawing.maps.styling import maps_of_file
 from vrmol.formats.maps.reader import open_maps
 from vrmol.session.scene_file import save_scene

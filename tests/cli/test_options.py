@@ -7,8 +7,9 @@ import sys
 import click
 import pytest
 
+from vrmol.api.picture_choices import Picture
 from vrmol.cli.main import main
-from vrmol.cli.options import Picture, picture_options
+from vrmol.cli.options import picture_options
 from vrmol.scene.colours import parse_colour
 from vrmol.scene.panes import all_panes
 from vrmol.scene.state import Paint, Show

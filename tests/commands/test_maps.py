@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vrmol.cli.map_options import parse_level, parse_points
+from vrmol.api.map_choices import parse_level, parse_points
 from vrmol.commands import maps as m
 from vrmol.commands.structures import Open
 from vrmol.core.errors import InputError

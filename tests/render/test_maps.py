@@ -13,7 +13,7 @@ import pytest
 
 from tests.formats.maps.test_text_maps import APBS_INPUT
 from vrmol.api.offline_renderer import OfflineRenderer
-from vrmol.cli.options import Picture
+from vrmol.api.picture_choices import Picture
 from vrmol.cli.render import command
 from vrmol.config.profiles import load_settings
 from vrmol.scene.camera import Camera

@@ -16,12 +16,16 @@ from vrmol.commands.base import Command
 from vrmol.commands.looks import Colour
 from vrmol.commands.maps import OpenMap
 from vrmol.commands.measuring import NameSelection
+from vrmol.commands.panes import ChoosePane
 from vrmol.commands.plots import AddPlot
 from vrmol.commands.registry import declared_actions
+from vrmol.commands.stored_views import StoreView
 from vrmol.commands.structures import Open
 from vrmol.commands.values import SetValues
+from vrmol.commands.viewpoint import SetCamera
 from vrmol.core.errors import InputError
 from vrmol.model.interaction_kinds import KINDS
+from vrmol.scene.camera import Camera
 from vrmol.scene.picks import Matching, Selection
 from vrmol.scene.plots import PlotKind
 from vrmol.scene.state import REPRESENTATIONS, SCHEMES, Look, NamedSelection, Paint, Scene
@@ -63,7 +67,7 @@ def values_of(folder, start):
         "colour negative_colour background": COLOURS,
         "representation": REPRESENTATIONS,
         "parameters": ["opacity", "radius"],
-        "name": ["site", "Site", "other"],
+        "name new_name": ["site", "Site", "other"],
         "kinds": KINDS,
         "ramp": ["viridis", "white red"],
         "transfer": ["auto", "heat"],
@@ -88,11 +92,13 @@ def values_of(folder, start):
             return by_name[name]
         if kind is float and name == "blobbiness":
             return st.floats(-21, 0)
-        if kind is int and name in ("source", "number", "key"):
+        if kind is int and name in ("source", "number", "key", "place"):
             return st.integers(0, 1)
         if kind is AddPlot:  # Few kinds take all of its parameters.
             atoms, kinds = strategy(Selection), st.sampled_from(("rmsd", "rmsf"))
             return st.builds(kind, kinds, atoms, atoms) | st.builds(kind, strategy(PlotKind))
+        if kind is ChoosePane:  # Most cameras are refused.
+            return st.builds(kind, st.integers(0, 1), st.sampled_from([None, Camera()]))
         if kind in by_type:
             return by_type[kind]
         hints = typing.get_type_hints(kind)
@@ -107,6 +113,7 @@ def test_random_commands_reopen_as_the_same_scene(folder):
         *(Open(str(folder / n)) for n in ("a.pdb", "b.pdb")),
         OpenMap(str(folder / "d.map")),
         *(SetValues((1.0,), ("1",)), AddPlot("gyration")),
+        *(SetCamera(Camera()), StoreView("site"), StoreView("other")),
     )
     strategies, done = (
         dict(zip(COMMANDS, map(values_of(folder, start), COMMANDS), strict=True)),

@@ -11,8 +11,8 @@ from click.testing import CliRunner
 from tests.chemistry.test_completion import diamond
 from tests.geometry.test_packing import CELLS, crystal_file, gemmi_contacts
 from tests.session.models import scene_of
+from vrmol.api.crystal_choices import crystal_commands
 from vrmol.cli import contacts
-from vrmol.cli.crystal_options import crystal_commands
 from vrmol.commands.crystals import ShowCell, ShowCellBlock, ShowMates, ShowNcsCopies
 from vrmol.commands.measuring import Measure
 from vrmol.commands.structures import Open, SetSource

@@ -30,17 +30,30 @@ def roomy_camera(
     return make_camera(centre, radius, np.array(camera.rotation))
 
 
+def chosen_frames(count: int, part: tuple[int, int] | None) -> range:
+    """The frames of a film, or of part k of n equal ones."""
+    which, parts = part or (0, 1)
+    return range(count * which // parts, count * (which + 1) // parts)
+
+
 def film_pictures(
-    offline: "AnyOfflineRenderer", camera: Camera, count: int, playing: bool, turning: bool
+    offline: "AnyOfflineRenderer",
+    camera: Camera,
+    count: int,
+    frames: range,
+    playing: bool,
+    turning: bool,
+    transparent: bool,
 ) -> Iterator[Array]:
-    """Draws each frame. Time steps are spread over them, and a turntable goes round once."""
+    """Draws some of `count` frames, over which time steps are spread and a turntable goes round."""
     steps = np.linspace(0, offline.time_steps - 1, count).round().astype(int).tolist()
-    with progress_bar("film", count, " frames") as bar:
-        for index, step in enumerate(steps):
+    with progress_bar("film", len(frames), " frames") as bar:
+        for index in frames:
             if playing:
-                offline.seek(step)
+                offline.seek(steps[index])
             rotation = _turned(camera, index / count if turning else 0)
-            yield offline.draw(make_camera(np.array(camera.centre), camera.radius, rotation))
+            turned = make_camera(np.array(camera.centre), camera.radius, rotation)
+            yield offline.draw(turned, transparent)
             bar.update()
 
 

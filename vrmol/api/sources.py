@@ -41,6 +41,13 @@ def _names_in(source: object) -> list[str]:
     return []
 
 
+def as_assembly(assembly: object) -> str | None:
+    """The identifier of an assembly, which a program may give as a number."""
+    if not isinstance(assembly, str | Integral | None):
+        raise InputError(f"an assembly is a name or a number, not {reprlib.repr(assembly)}")
+    return None if assembly is None else str(assembly)
+
+
 def offer(
     source: Molecular,
     elements: ArrayLike | None,
@@ -48,9 +55,7 @@ def offer(
     assembly: str | int | None,
 ) -> Offered:
     """Makes a scene of files, or of a structure in memory."""
-    if not isinstance(assembly, str | Integral | None):
-        raise InputError(f"an assembly is a name or a number, not {reprlib.repr(assembly)}")
-    assembly = None if assembly is None else str(assembly)
+    assembly = as_assembly(assembly)
     names = _names_in(EXAMPLE if source is None else source)
     described = names or isinstance(source, gemmi.Structure) or hasattr(source, "universe")
     if described and not (elements is None and radii is None):

@@ -1,7 +1,8 @@
 """Pictures at full quality, drawn in this process with no budget and no screen."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 from vrmol.config.settings import Settings
@@ -22,11 +23,28 @@ if TYPE_CHECKING:
 def open_offline_renderer(
     scene: Scene, settings: Settings, focus: str | None = None
 ) -> Iterator["AnyOfflineRenderer"]:
-    """Gives a renderer for a scene. The files open first, to name a bad one with no graphics."""
-    with ExitStack() as stack:
-        files = stack.enter_context(closing(StructureFiles()))
+    """Gives a renderer for a scene."""
+    with open_graphics(scene, settings, focus) as open_renderer, open_renderer(scene) as offline:
+        yield offline
+
+
+@contextmanager
+def open_graphics(
+    scene: Scene, settings: Settings, focus: str | None
+) -> Iterator[Callable[[Scene], AbstractContextManager["AnyOfflineRenderer"]]]:
+    """Gives a function that opens renderers for scenes with these files, several at once if need
+    be. The files open first, to name a bad one with no graphics."""
+    with closing(StructureFiles()) as files:
         files.contents(scene.sources, settings.playback)
-        stack.enter_context(headless_context())
+        with headless_context():
+            yield partial(_open_panes, files, settings, focus)
+
+
+@contextmanager
+def _open_panes(
+    files: StructureFiles, settings: Settings, focus: str | None, scene: Scene
+) -> Iterator["AnyOfflineRenderer"]:
+    with ExitStack() as stack:
         from vrmol.api.offline_panes import OfflinePanes, pane_settings  # They import OpenGL.
         from vrmol.api.offline_renderer import OfflineRenderer
 

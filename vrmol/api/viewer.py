@@ -1,14 +1,10 @@
 """The viewer as a Python object. Its processes run beside the program, and end with it."""
 
-import atexit
-import logging
 import numbers
-import os
-import threading
-import time
-from collections.abc import Mapping
-from concurrent import futures
-from typing import Any, Literal, Self, cast, get_args
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,36 +15,34 @@ from vrmol.api.arguments import (
     as_flag,
     as_overrides,
     as_path,
-    as_seconds,
     as_size,
     as_text,
     as_texts,
 )
-from vrmol.api.sources import Molecular, Offered, offer
-from vrmol.bus.messages import Event
-from vrmol.bus.shared import share
+from vrmol.api.conversions import as_type, structure_number
+from vrmol.api.declared_methods import DeclaredMethods
+from vrmol.api.questions import Questions
+from vrmol.api.running_viewer import Display
+from vrmol.api.sources import Molecular, offer
+from vrmol.api.user_values import Values, values_command
 from vrmol.commands import requests
-from vrmol.commands.base import Declared, Result
+from vrmol.commands.batch import Batch
 from vrmol.commands.interactions import ShowInteractions
 from vrmol.commands.looks import Colour
-from vrmol.commands.measuring import NameSelection, Select
-from vrmol.commands.playback import SetPlayback
+from vrmol.commands.measuring import Measure, NameSelection, Select, SetTorsion
 from vrmol.commands.rules import showing
-from vrmol.commands.viewpoint import SetLens
+from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.config.live import LiveSettings
 from vrmol.config.profiles import DEFAULT_PROFILE, profile_path
-from vrmol.core.arrays import Floats
-from vrmol.core.errors import InputError, VrmolError
+from vrmol.core.errors import InputError
 from vrmol.formats.images import check_png_path
 from vrmol.formats.inputs import SCENE_SUFFIXES
 from vrmol.formats.mesh import SUFFIXES as MESH_SUFFIXES
 from vrmol.formats.structures.records import checked, naming
+from vrmol.scene.names import name_of
 from vrmol.scene.picks import Matching
 from vrmol.scene.viewpoint import LensMode
-from vrmol.session.session import RunOptions, Session
-from vrmol.workers import events as e
-
-Display = Literal["auto", "headset", "desktop", "offscreen"]
+from vrmol.session.viewer_readings import ViewerReadings
 
 _EXPORTS = {
     **dict.fromkeys(SCENE_SUFFIXES, requests.SaveScene),
@@ -56,14 +50,8 @@ _EXPORTS = {
     **dict.fromkeys(MESH_SUFFIXES, requests.ExportSurface),
     **dict.fromkeys((".pdb", ".ent", ".cif", ".mmcif", ".gz", ".xz"), requests.SaveStructure),
 }
-_SETTLING_S, _SETTLING_FRAMES = (
-    1.5,
-    4,
-)  # For what the renderer cannot wait for, such as coordinates.
-_HIDDEN_S = 10.0  # A window that draws nothing for so long is not waited for.
-_UNWATCHED_FPS = 10
-_POLL_S = 0.05  # Windows lets Ctrl-C through only between waits.
-_log = logging.getLogger("vrmol")
+_SETTLING_S, _SETTLING_FRAMES = 1.5, 4  # For what the renderer cannot wait for.
+_NOTEBOOK_SIZE = (800, 500)
 
 
 def view(
@@ -90,37 +78,20 @@ def view(
     return viewer
 
 
-class Viewer:
+class Viewer(DeclaredMethods, Questions):
     """What `view` returns. A method that is refused raises `InputError`, and changes nothing."""
 
-    def __init__(self) -> None:
-        raise TypeError("a Viewer is made by vrmol.view()")
-
-    def _start(
-        self, offered: Offered, settings: LiveSettings, display: Display, rate_given: bool
-    ) -> None:
-        self._may_slow = display == "auto" and not rate_given
-        self._session = Session(
-            offered.scene, settings, RunOptions(display), _log.warning, self._watch
-        )
-        self._stop, self._ended = threading.Event(), threading.Event()
-        self._failure: Exception | None = None
-        self._unwatched, self._pid = False, os.getpid()
-        self._frames, self._changed_at = 0, time.perf_counter()
-        try:
-            self._molecules = share(self._session.hub.folder, offered.molecules)
-            self._supply({})
-        except BaseException:
-            self._session.hub.close()
-            raise
-        threading.Thread(target=self._run, name="vrmol", daemon=True).start()
-        atexit.register(self.close)
-        try:
-            self._do(SetPlayback())
-            self._settle(0.0, 1)
-        except BaseException:
-            self.close()
-            raise
+    def open(self, *files: FilePath) -> None:
+        """Opens files or identifiers beside what is open, as the command line would, or a saved
+        scene in its place. Trajectories alone go to the last structure."""
+        if not (names := tuple(map(as_file_name, files))):
+            raise InputError("name a file or an identifier to open")
+        before = self._session.history.scene, self._session.viewpoint.framing
+        self._do(requests.OpenFiles(names))
+        grown = len(self._session.history.scene.sources) > len(before[0].sources)
+        if grown and self._session.viewpoint.framing == before[1]:
+            self._send(SetCamera(), None)  # The display would, but later calls must know.
+        self._await_camera()
 
     def show(self, *rules: str) -> None:
         """Replaces the look with rules such as `sticks:ligand`, or with the default if none."""
@@ -129,6 +100,27 @@ class Viewer:
     def color(self, scheme: str, selection: str = "all") -> None:
         """Paints atoms with a colour, or with a scheme such as `chain`."""
         self._do(Colour(as_text(scheme).strip().lower(), as_text(selection)))
+
+    def color_by_values(
+        self,
+        values: Values,
+        selection: str = "all",
+        *,
+        column: str | None = None,
+        structure: str | int | None = None,
+    ) -> None:
+        """Colors by your own numbers, with a legend. `set_value_ramp` chooses the colors.
+
+        `values` is an array with one for each atom or each residue, a mapping from keys such as
+        `("A", 58)`, a data frame, or the path of a table, whose `column` may be named.
+        """
+        scene = self._scene()
+        source = None if structure is None else structure_number(structure, self._lookup)
+        readings = ViewerReadings(self._session.hub).of(scene)
+        structures = {n: each.structure for n, each in readings.items() if source in (None, n)}
+        heading = None if column is None else as_text(column)
+        storing = values_command(values, heading, structures, source)
+        self._do(Batch((storing, Colour("values", as_text(selection), source))))
 
     def select(self, selection: str | None, *, zoom: bool = False, name: str | None = None) -> None:
         """Highlights atoms, or none. `zoom` also fills the view with them, and `name` stores them
@@ -166,12 +158,23 @@ class Viewer:
             raise InputError(f"a measurement takes 2 to 4 atoms, not {len(atoms)}")
         return self._do(requests.MeasureBetween(as_texts(atoms), as_text(label)))
 
+    def label(self, atom: str, text: str = "") -> None:
+        """Labels the one atom that a selection names, with a text or else with its name."""
+        self._do(Measure((self._lookup.atom(as_text(atom)),), as_text(text)))
+
+    def set_torsion(self, atoms: Sequence[str], degrees: float) -> None:
+        """Gives four atoms a dihedral angle, by turning what lies beyond the third. Each is a
+        selection that names one atom."""
+        found = [self._lookup.atom(each) for each in as_texts(atoms)]
+        if len(found) != 4 or len({each.source for each in found}) > 1:
+            raise InputError("a torsion needs four atoms of one structure")
+        a, b, c, d = (each.index for each in found)
+        self._do(SetTorsion(found[0].source, (a, b, c, d), as_type(degrees, float)))
+
     def set_coordinates(self, coordinates: ArrayLike) -> None:
         """Moves the first structure's atoms to (N, 3) places in Å. It returns at once, and the
         viewer skips to the newest."""
-        self._check_open()
-        step = self._session.hub.latest(e.TimeStep)
-        entries = step.catalogue.load().entries if step and step.catalogue else ()
+        entries = self._entries()
         if not entries:
             raise InputError("no structure is open")
         with naming("the coordinates"):
@@ -185,7 +188,7 @@ class Viewer:
         """Saves what the display shows as a PNG file, once all earlier changes have reached it."""
         check_png_path(target := as_path(path))
         self._settle(_SETTLING_S, _SETTLING_FRAMES)
-        self._do(requests.Snapshot(str(target), settled=self._frames > 0), changes=False)
+        self._do(requests.Snapshot(str(target), settled=self._frames > 0))
 
     def save_picture(
         self, path: FilePath, *, size: tuple[int, int] | None = None, transparent: bool = False
@@ -199,7 +202,7 @@ class Viewer:
             str(target), None if size is None else as_size(size), as_flag(transparent)
         )
         self._settle(_SETTLING_S, _SETTLING_FRAMES)
-        self._do(request, changes=False)
+        self._do(request)
 
     def save(self, path: FilePath) -> None:
         """The suffix chooses what: the scene (.vrmol), the scene with its files inside (.vrmolz),
@@ -212,87 +215,22 @@ class Viewer:
         request = _EXPORTS.get(target.suffix.lower())
         if request is None:
             raise InputError(f"{path}: the name must end in one of {', '.join(_EXPORTS)}, .png")
-        self._do(request(str(target)), changes=False)
+        self._do(request(str(target)))
 
-    def locate(self, path: FilePath) -> None:
-        """Says where a file is that the scene misses, and brings back what was kept of it."""
-        self._do(requests.LocateFile(str(as_path(path))))
+    def locate(self, path: FilePath, missing: FilePath | None = None) -> None:
+        """Says where a file is that the scene misses, and brings back what was kept of it.
+        `missing` is the path that it replaces, if its name does not tell."""
+        replaced = None if missing is None else as_file_name(missing)
+        self._do(requests.LocateFile(str(as_path(path)), replaced))
 
-    def undo(self) -> None:
-        """Takes back the last change, whether it came from here or from the viewer."""
-        self._do(requests.Undo())
+    def __repr__(self) -> str:
+        names = ", ".join(map(name_of, self._session.history.scene.sources)) or "nothing"
+        return f"<vrmol.Viewer of {names}{', closed' * self._ended.is_set()}>"
 
-    def wait(self, timeout: float | None = None) -> bool:
-        """Waits until the user closes the viewer, or for `timeout` seconds, and says whether it
-        is closed. Nobody can close an offscreen viewer, so that one needs a timeout to wait."""
-        self._check_process()
-        if timeout is None:
-            timeout = 0 if self._unwatched else float("inf")
-        until = time.perf_counter() + as_seconds(timeout)
-        while not self._ended.is_set() and time.perf_counter() < until:
-            self._ended.wait(_POLL_S)
-        if self._failure:
-            raise self._failure
-        return self._ended.is_set()
-
-    def close(self) -> None:
-        """Ends the viewer and its processes. Closing it again does nothing."""
-        if os.getpid() == self._pid:  # A forked child has neither its thread nor its workers.
-            self._stop.set()
-            self._ended.wait()
-        atexit.unregister(self.close)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def _run(self) -> None:
-        try:
-            self._session.run(self._stop.is_set)
-        except Exception as error:  # The next call raises it, on the caller's thread.
-            self._failure = error
-        finally:
-            self._ended.set()
-
-    def _watch(self, event: Event) -> None:
-        if isinstance(event, e.TraceRecord) and event.name == "frame":
-            self._frames += 1
-        elif event == e.DisplayOpened("offscreen"):
-            self._unwatched = True
-            if self._may_slow:
-                self._session.ask(requests.ChangeSettings({"frame.fps": _UNWATCHED_FPS}))
-
-    def _supply(self, coordinates: dict[int, Floats]) -> None:
-        hub = self._session.hub
-        hub.publish(e.Supplied(self._molecules, share(hub.folder, coordinates)))
-        self._frames, self._changed_at = 0, time.perf_counter()
-
-    def _do(self, action: Declared[Result], changes: bool = True) -> Result:
-        self._check_open()
-        outcome = self._session.submit(action)
-        while not futures.wait([outcome], _POLL_S).done:
-            self._check_open()
-        if outcome.exception() and self._session.ending:
-            self._ended.wait()
-            self._check_open()
-        if changes:
-            self._frames, self._changed_at = 0, time.perf_counter()
-        return outcome.result()
-
-    def _settle(self, seconds: float, frames: int) -> None:
-        while self._frames < frames or time.perf_counter() - self._changed_at < seconds:
-            self._check_open()
-            if not self._unwatched and time.perf_counter() - self._changed_at > _HIDDEN_S:
-                return
-            time.sleep(_POLL_S)
-
-    def _check_process(self) -> None:
-        if os.getpid() != self._pid:
-            raise VrmolError("a viewer can be used only by the process that opened it")
-
-    def _check_open(self) -> None:
-        self._check_process()
+    def _repr_png_(self) -> bytes | None:
+        """The picture that a notebook shows. A closed viewer has none."""
         if self._ended.is_set():
-            raise self._failure or VrmolError("the viewer has closed")
+            return None
+        with tempfile.TemporaryDirectory(prefix="vrmol-notebook-") as folder:
+            self.save_picture(path := Path(folder, "view.png"), size=_NOTEBOOK_SIZE)
+            return path.read_bytes()

@@ -2,26 +2,20 @@
 
 import json
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 
 import click
 
-from vrmol.analysis.interaction_records import InteractionRecord
-from vrmol.cli.crystal_options import crystal_commands, mates_option
-from vrmol.cli.options import at_molecule, molecule_option
-from vrmol.config.settings import PlaybackSettings
-from vrmol.core.arrays import Floats, Mask
+from vrmol.api.contacts import scene_contacts
+from vrmol.api.crystal_choices import crystal_commands
+from vrmol.api.picture_choices import at_molecule
+from vrmol.cli.crystal_options import mates_option
+from vrmol.cli.options import molecule_option
 from vrmol.core.errors import InputError
 from vrmol.formats import interaction_tables
 from vrmol.model.interaction_kinds import KINDS
-from vrmol.scene.names import resolve
-from vrmol.scene.picks import Matching
 from vrmol.scene.state import Scene
 from vrmol.session.opening import opening_commands
-from vrmol.structures.files import StructureFiles
-from vrmol.structures.interactions import scene_interactions, scene_records, selection_mask
-from vrmol.structures.opened import OpenStructures
 from vrmol.system.files import check_writable
 
 
@@ -69,7 +63,7 @@ def command(
     for change in [*opening_commands(scene, files, assembly), *crystal_commands(assembly, mates)]:
         scene = change.apply(scene)
     scene = at_molecule(scene, molecule)
-    records = _search(scene, selection, partners, set(kinds or KINDS), time_step)
+    records = scene_contacts(scene, selection, partners, set(kinds or KINDS), time_step)
     if output is not None:
         interaction_tables.write_interactions(output, records)
     if as_json:
@@ -80,28 +74,3 @@ def command(
         click.echo(interaction_tables.as_text(records, len(scene.sources) > 1))
     else:
         click.echo("No interactions.")
-
-
-def _search(
-    scene: Scene, selection: str, partners: str | None, kinds: set[str], time_step: int | None
-) -> list[InteractionRecord]:
-    if not scene.sources:
-        raise InputError("interactions need a structure")
-    with closing(StructureFiles()) as files:
-        contents = files.contents(scene.sources, PlaybackSettings())
-        steps = contents.time_steps
-        if time_step is not None and not -steps <= time_step < steps:
-            raise InputError(f"--time-step is from 0 to {steps - 1}, not {time_step}")
-        step = scene.playback.time_step if time_step is None else time_step
-        coordinates = contents.coordinates(step % steps)
-    selected = _atoms(contents, resolve(scene, selection), coordinates)
-    others = None if partners is None else _atoms(contents, resolve(scene, partners), coordinates)
-    found = scene_interactions(contents, coordinates, selected, others, kinds=kinds)
-    return scene_records(contents, found)
-
-
-def _atoms(contents: OpenStructures, text: str, coordinates: Floats) -> Mask:
-    mask = selection_mask(contents, Matching(text), coordinates)
-    if not mask.any():
-        raise InputError(f"the selection {text!r} names no atom")
-    return mask

@@ -11,10 +11,11 @@ from typing import Any
 import click
 import numpy as np
 
+from vrmol.api.map_choices import columns_by_file
 from vrmol.chemistry.kekule import kekule_orders
 from vrmol.chemistry.neighbours import distances
 from vrmol.chemistry.reactions import BondsOverTime
-from vrmol.cli.map_options import COLUMNS_OPTION, columns_by_file
+from vrmol.cli.map_options import COLUMNS_OPTION
 from vrmol.core.errors import InputError
 from vrmol.formats.inputs import Inputs, StructureInput, sort_inputs
 from vrmol.formats.molecule import molecule_numbers, open_molecule

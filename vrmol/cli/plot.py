@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 import numpy as np
 
+from vrmol.api.picture_choices import at_molecule
 from vrmol.api.series import described_plot, filled
-from vrmol.cli.options import at_molecule, config_option, molecule_option, set_option
+from vrmol.cli.options import config_option, molecule_option, set_option
 from vrmol.config.live import LiveSettings
 from vrmol.config.profiles import parse_assignments, profile_path
 from vrmol.formats.plot_files import check_plot_path, plot_table, write_plot

@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 from vrmol.api.arguments import as_overrides
+from vrmol.api.picture_choices import Picture, given_values
 from vrmol.cli.main import STARTED_AT
-from vrmol.cli.options import Picture, given_values, picture_options
+from vrmol.cli.options import picture_options
 from vrmol.cli.tour import FallbackTour
 from vrmol.commands.playback import SetPlayback
 from vrmol.commands.plots import plotting

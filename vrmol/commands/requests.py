@@ -36,11 +36,13 @@ class SavePicture(Request[None]):
 
 
 class Undo(Request[None]):
-    """Takes back the last command."""
+    """Takes back the last change, whoever made it."""
+
+    drag: Annotated[int | None, "Only if it is the batch with this number, and for good."] = None
 
 
 class Redo(Request[None]):
-    """Does again what `Undo` took back."""
+    """Does again what the last undo took back."""
 
 
 class Quit(Request[None]):

@@ -1,5 +1,6 @@
 """The scene as commands change it, with undo, redo and the return from a refused change."""
 
+import dataclasses
 import time
 from collections import deque
 from collections.abc import Callable, Hashable
@@ -75,6 +76,12 @@ class History:
             self._go(_Moment(self._live(now.past[-1]), now.past[:-1], (now.scene, *now.future)))
         return bool(now.past)
 
+    def take_back(self, gesture: Hashable) -> None:
+        """Undoes the last step for good, if it is this gesture's. It makes a revision anyway."""
+        now = self._now
+        ours = now.past and now.gesture == gesture
+        self._go(_Moment(self._live(now.past[-1]), now.past[:-1]) if ours else now)
+
     def redo(self) -> bool:
         """Goes a step forward, and says whether there was one."""
         now = self._now
@@ -105,7 +112,7 @@ class History:
         if self._unbuilt and self._unbuilt[0][0] <= revision:
             self._unbuilt.clear()
             if self._live(self._good.scene) != self.scene:
-                self._go(_Moment(self._live(self._good.scene), self._good.past, self._good.future))
+                self._go(dataclasses.replace(self._good, scene=self._live(self._good.scene)))
         return True
 
     def _live(self, scene: Scene) -> Scene:

@@ -16,23 +16,30 @@ class PendingActions:
     def __init__(self) -> None:
         self._lock, self._serials = threading.Lock(), itertools.count()
         self._open: dict[int, Outcome] = {}
+        self._batches: dict[int | None, int | None] = {}
         self._unbuilt: dict[int, tuple[int, object]] = {}  # A revision, and the value.
         self._requests: set[int | None] = set()  # Those that the loader holds.
         self._ending: BaseException | None = None
 
-    def issue(self) -> tuple[int, Outcome]:
-        """A new action's number, and its future."""
+    def issue(self, batch: int | None = None) -> tuple[int, Outcome]:
+        """A new action's number, and its future. `batch` is the step that it is part of."""
         action_id, outcome = next(self._serials), Outcome()
         with self._lock:
             if self._ending:
                 raise self._ending
             self._open[action_id] = outcome
+            self._batches[action_id] = batch
         return action_id, outcome
+
+    def batch_of(self, action_id: int | None) -> int | None:
+        """The number of the batch that an open action is part of."""
+        return self._batches.get(action_id)
 
     def settle(self, action_id: int | None, refusal: str | None, value: object = None) -> None:
         """Gives an action its result, or its refusal."""
         with self._lock:
             outcome = None if action_id is None else self._open.pop(action_id, None)
+            self._batches.pop(action_id, None)
         self._requests.discard(action_id)
         if outcome and refusal:
             outcome.set_exception(InputError(refusal))

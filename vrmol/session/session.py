@@ -14,6 +14,7 @@ from vrmol.bus.messages import Event
 from vrmol.bus.shared import SupersededError
 from vrmol.commands import requests
 from vrmol.commands.base import Command, Declared, Result
+from vrmol.commands.batch import Batch
 from vrmol.commands.plots import ExportPlot
 from vrmol.commands.requests import Action
 from vrmol.commands.values import OpenValues
@@ -98,9 +99,12 @@ class Session:
         """Sends an action, without waiting for it."""
         self.hub.publish(e.Submitted(action))
 
-    def submit(self, action: Declared[Result]) -> Future[Result]:
-        """Sends an action. The future gives its result, or why it was refused."""
-        action_id, outcome = self._pending.issue()
+    def submit(self, action: Declared[Result], batch: int | None = None) -> Future[Result]:
+        """Sends an action. The future gives its result, or why it was refused.
+
+        The changes that actions in a row make are one step to undo, if they have one `batch`.
+        """
+        action_id, outcome = self._pending.issue(batch)
         self.hub.publish(e.Submitted(action, action_id))
         return outcome
 
@@ -253,6 +257,8 @@ class Session:
             self._tell(answered.refusal, on_terminal=answered.action_id is None)
 
     def _try(self, action: Action, action_id: int | None, value: object = None) -> None:
+        if isinstance(action, Command) and (batch := self._pending.batch_of(action_id)):
+            action = Batch((action,), batch)
         try:
             if self._changes(action):
                 self._publish_scene()
@@ -274,8 +280,11 @@ class Session:
                 if change.settings:
                     self._serve(requests.ChangeSettings(change.settings), None)
                 return True
-            case requests.Undo():
+            case requests.Undo(None):
                 return self.history.undo()
+            case requests.Undo(batch):
+                self.history.take_back(Batch((), batch).gesture())
+                return True
             case requests.Redo():
                 return self.history.redo()
         return False

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from vrmol.api.picture_choices import Picture
 from vrmol.api.still import open_offline_renderer
-from vrmol.cli.options import Picture
 from vrmol.cli.render import command
 from vrmol.commands.looks import Colour
 from vrmol.config.profiles import load_settings

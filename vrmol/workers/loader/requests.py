@@ -12,6 +12,7 @@ from vrmol.bus.link import Link
 from vrmol.commands import requests
 from vrmol.commands.interactions import ExportInteractions
 from vrmol.commands.measuring import Measure
+from vrmol.commands.questions import ListAtoms, ListContacts
 from vrmol.commands.records import SaveComplex
 from vrmol.commands.structures import SetSource
 from vrmol.commands.viewpoint import SetCamera, SetLens
@@ -28,6 +29,7 @@ from vrmol.structures.locating import MeasurementReader, chosen_atoms, copy_of, 
 from vrmol.workers.events import Forwarded, Notice, Reply, Submitted
 from vrmol.workers.loader import exports
 from vrmol.workers.loader.builder import BuiltScene
+from vrmol.workers.loader.questions import answer
 from vrmol.workers.loader.simulation import LiveSimulation
 from vrmol.workers.loader.site_view import view_site
 
@@ -51,6 +53,9 @@ def serve(link: Link, sent: Forwarded, built: BuiltScene, live: LiveSimulation |
                 link.publish(_superposed(link, request, built, action_id))
             case requests.MeasureBetween():
                 link.publish(_measured(request, built, action_id))
+            case ListAtoms() | ListContacts():
+                found = answer(request, built.scene, built.contents, built.coordinates)
+                link.publish(Reply(action_id, value=found))
             case _:
                 _steer(request, built, live)
                 if action_id is not None:
