@@ -1,6 +1,13 @@
-"""One vertex buffer and one index buffer that many meshes share, so that one call draws them."""
+"""A few vertex and index buffers that many meshes share, so that one call draws all in each.
+
+The pool grows by *pages*, and never moves what it holds. A driver may clear the memory that it
+hands out, which takes a software renderer milliseconds for each megabyte. So a page is only as
+large as the last one showed that a frame can afford, which on a GPU leaves two or three in all.
+"""
 
 import bisect
+import time
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,32 +17,30 @@ from vrmol.render.buffers import Buffer, Upload, VertexArray
 from vrmol.render.gl import GL, release_all
 
 _TRIANGLE_BYTES = 3 * 4
-_FIRST_VERTICES = 1 << 19  # Growing copies the buffers, so they start large enough for most frames.
+_TRIANGLES_PER_VERTEX = 2
+_FEWEST_VERTICES, _MOST_VERTICES = 1 << 16, 1 << 21  # Of a page, unless one mesh needs more.
+_ALLOCATION_S = 0.004
+_LEAST_GROWTH = 1 / 16  # Of the pool, so that even a slow driver's pages stay few.
+
+_Arguments = tuple[int, bytes, bytes, bytes]  # Draws, and their counts, offsets and base vertices.
 
 
 class _FreeList:
-    """Rows of a buffer, handed out first fit. The buffer doubles when none fits."""
+    """Rows of a buffer, handed out first fit. They are numbered on from those of earlier pages."""
 
-    def __init__(self, row_bytes: int, rows: int) -> None:
-        self.row_bytes, self._rows = row_bytes, rows
-        self.buffer = Buffer(self._rows * row_bytes, GL.GL_DYNAMIC_DRAW)
-        self._free = [(0, self._rows)]  # Starts and ends, in order.
+    def __init__(self, row_bytes: int, first: int, rows: int) -> None:
+        self.row_bytes, self.first, self.end = row_bytes, first, first + rows
+        self.buffer = Buffer(rows * row_bytes, GL.GL_DYNAMIC_DRAW)
+        self._free = [(first, self.end)]  # Starts and ends, in order.
+
+    def has_room(self, rows: int) -> bool:
+        return any(end - start >= rows for start, end in self._free)
 
     def take(self, rows: int) -> int:
-        for index, (start, end) in enumerate(self._free):
-            if end - start >= rows:
-                self._free[index : index + 1] = [(start + rows, end)] if end - start > rows else []
-                return start
-        old, added = self.buffer, max(self._rows, rows)
-        self.buffer = Buffer((self._rows + added) * self.row_bytes, GL.GL_DYNAMIC_DRAW)
-        GL.glBindBuffer(GL.GL_COPY_READ_BUFFER, old.name)
-        GL.glCopyBufferSubData(
-            GL.GL_COPY_READ_BUFFER, GL.GL_COPY_WRITE_BUFFER, 0, 0, old.size_bytes
-        )
-        old.release()
-        self.give_back(self._rows, added)
-        self._rows += added
-        return self.take(rows)
+        index = next(k for k, (start, end) in enumerate(self._free) if end - start >= rows)
+        start, end = self._free[index]
+        self._free[index : index + 1] = [(start + rows, end)] if end - start > rows else []
+        return start
 
     def give_back(self, start: int, rows: int) -> None:
         index, end = bisect.bisect(self._free, (start, start)), start + rows
@@ -48,9 +53,17 @@ class _FreeList:
 
 
 @dataclass(frozen=True)
+class _Page:
+    vertices: _FreeList
+    triangles: _FreeList
+    array: VertexArray
+
+
+@dataclass(frozen=True)
 class Allocation:
     """Where one mesh lies."""
 
+    page: _Page
     first_vertex: int
     vertices: int
     first_triangle: int
@@ -58,12 +71,26 @@ class Allocation:
 
 
 class DrawRanges:
-    """Runs of a pool's triangles, in the form in which GL takes them."""
+    """Runs of one pool's triangles. They keep their order within each page."""
 
     def __init__(self, first_triangles: Ints, triangles: Ints, base_vertices: Ints) -> None:
-        offsets = np.multiply(first_triangles, _TRIANGLE_BYTES, dtype=np.intp)
-        self.count = len(triangles)
-        self.arrays = (3 * triangles).tobytes(), offsets.tobytes(), base_vertices.tobytes()
+        self._runs = first_triangles, triangles, base_vertices
+        self._by_page: list[tuple[_Page, _Arguments]] | None = None
+
+    def by_page(self, pages: list[_Page]) -> list[tuple[_Page, _Arguments]]:
+        """The pages that hold any, each with its runs in the form in which GL takes them."""
+        if self._by_page is None:
+            self._by_page = []
+            for page in pages:
+                firsts = self._runs[0]
+                own = (firsts >= page.triangles.first) & (firsts < page.triangles.end)
+                firsts, triangles, bases = (column[own] for column in self._runs)
+                if len(firsts):
+                    offsets = (firsts - page.triangles.first).astype(np.intp) * _TRIANGLE_BYTES
+                    arrays = 3 * triangles, offsets, bases - page.vertices.first
+                    counts, starts, vertices = (array.tobytes() for array in arrays)
+                    self._by_page.append((page, (len(firsts), counts, starts, vertices)))
+        return self._by_page
 
 
 class MeshPool:
@@ -71,46 +98,55 @@ class MeshPool:
 
     def __init__(self, layout: np.dtype) -> None:
         self._layout = layout
-        self._vertices, self._triangles = (
-            _FreeList(layout.itemsize, _FIRST_VERTICES),
-            _FreeList(_TRIANGLE_BYTES, 2 * _FIRST_VERTICES),
-        )
-        self._array = VertexArray()
-        self._buffers: tuple[Buffer, ...] = ()
+        self._pages: list[_Page] = []
+        self._affordable = _FEWEST_VERTICES
 
-    def reserve(self, vertices: int, triangles: int) -> Allocation:
-        """Finds room for a mesh, and grows the buffers if there is none."""
-        return Allocation(
-            self._vertices.take(vertices), vertices, self._triangles.take(triangles), triangles
-        )
+    def reserve(self, vertices: int, triangles: int) -> Generator[int, None, Allocation]:
+        """Finds room for a mesh. Adding a page is a step of its own in an upload."""
+        while True:
+            for page in self._pages:
+                if page.vertices.has_room(vertices) and page.triangles.has_room(triangles):
+                    firsts = page.vertices.take(vertices), page.triangles.take(triangles)
+                    return Allocation(page, firsts[0], vertices, firsts[1], triangles)
+            self._add_page(max(vertices, -(-triangles // _TRIANGLES_PER_VERTEX)))
+            yield 0
 
     def upload(self, allocation: Allocation, vertices: Array, triangles: Ints) -> Upload:
-        """Stores a mesh. Nothing may be reserved meanwhile, since the buffers could move."""
+        """Stores a mesh."""
         for heap, first, array in (
-            (self._vertices, allocation.first_vertex, vertices),
-            (self._triangles, allocation.first_triangle, triangles),
+            (allocation.page.vertices, allocation.first_vertex, vertices),
+            (allocation.page.triangles, allocation.first_triangle, triangles),
         ):
-            yield from heap.buffer.upload(array, first * heap.row_bytes)
+            yield from heap.buffer.upload(array, (first - heap.first) * heap.row_bytes)
 
     def free(self, allocation: Allocation) -> None:
         """Gives a mesh's room back."""
-        self._vertices.give_back(allocation.first_vertex, allocation.vertices)
-        self._triangles.give_back(allocation.first_triangle, allocation.triangles)
+        allocation.page.vertices.give_back(allocation.first_vertex, allocation.vertices)
+        allocation.page.triangles.give_back(allocation.first_triangle, allocation.triangles)
 
     def draw(self, pieces: DrawRanges) -> None:
-        """Draws runs of triangles in one call."""
-        if not pieces.count:
-            return
-        if self._buffers != (self._vertices.buffer, self._triangles.buffer):
-            self._buffers = self._vertices.buffer, self._triangles.buffer
-            self._array.release()
-            self._array = VertexArray(self._vertices.buffer, self._layout, self._triangles.buffer)
-        self._array.bind()
-        counts, offsets, bases = pieces.arrays
-        GL.glMultiDrawElementsBaseVertex(
-            GL.GL_TRIANGLES, counts, GL.GL_UNSIGNED_INT, offsets, pieces.count, bases
-        )
+        """Draws runs of triangles, in one call for each page that holds any."""
+        for page, (count, counts, offsets, bases) in pieces.by_page(self._pages):
+            page.array.bind()
+            GL.glMultiDrawElementsBaseVertex(
+                GL.GL_TRIANGLES, counts, GL.GL_UNSIGNED_INT, offsets, count, bases
+            )
 
     def release(self) -> None:
         """Frees its GL objects."""
-        release_all(self._array, self._vertices.buffer, self._triangles.buffer)
+        for page in self._pages:
+            release_all(page.array, page.vertices.buffer, page.triangles.buffer)
+        self._pages = []
+
+    def _add_page(self, needed: int) -> None:
+        first = self._pages[-1].vertices.end if self._pages else 0
+        rows = max(needed + needed // 4, self._affordable, int(_LEAST_GROWTH * first))
+        start = time.perf_counter()
+        vertices = _FreeList(self._layout.itemsize, first, rows)
+        triangles = _FreeList(
+            _TRIANGLE_BYTES, _TRIANGLES_PER_VERTEX * first, _TRIANGLES_PER_VERTEX * rows
+        )
+        growth = min(_ALLOCATION_S / max(time.perf_counter() - start, 1e-6), 8)
+        self._affordable = min(max(int(growth * rows), _FEWEST_VERTICES), _MOST_VERTICES)
+        array = VertexArray(vertices.buffer, self._layout, triangles.buffer)
+        self._pages.append(_Page(vertices, triangles, array))

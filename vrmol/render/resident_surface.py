@@ -29,8 +29,8 @@ class ResidentSurface:
         return self._patches
 
     def add(self, name: Hashable, batch: SurfaceBatch) -> Upload:
-        """Uploads a batch. No other may be added to the pool until this has finished."""
-        allocation = self._pool.reserve(len(batch.vertices), len(batch.triangles))
+        """Uploads a batch."""
+        allocation = yield from self._pool.reserve(len(batch.vertices), len(batch.triangles))
         try:
             yield from self._pool.upload(allocation, batch.vertices, batch.triangles)
         except GeneratorExit:
