@@ -4,6 +4,7 @@ import numba
 
 from tests.watching import until
 from vrmol.workers import compile_notice as compiling
+from vrmol.workers.renderer.status_text import StatusText
 
 
 def test_the_note_lasts_as_long_as_a_compile_and_is_said_once(monkeypatch):
@@ -20,3 +21,13 @@ def test_the_note_lasts_as_long_as_a_compile_and_is_said_once(monkeypatch):
         kernel(2)
         time.sleep(0.1)
     assert len(told) <= count + 1  # One may have been on its way.
+
+
+def test_the_note_leaves_the_screen_as_soon_as_the_compile_ends(monkeypatch):
+    monkeypatch.setattr(compiling, "_RENEWAL_S", 0.01)
+    text = StatusText()
+    text.tell("Saved", 0.0)
+    with compiling.CompileNote(lambda notice: text.take(notice, 0.0), "The surface").watching():
+        numba.njit(lambda x: x + 2)(1)
+        until(lambda: len(text.notices(0.0)) == 2)
+    assert text.notices(0.0) == ("Saved",)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from numba.core import event as numba_events
 
 from vrmol.bus.messages import Event
-from vrmol.workers.events import Notice
+from vrmol.workers.events import Notice, NoticeEnded
 
 _RENEWAL_S = 1.0  # A shorter wait needs no note, and a notice outlasts this.
 
@@ -19,7 +19,8 @@ class CompileNote(numba_events.Listener):
         self._publish, self._said = publish, False
         self._text = f"{subject} is being prepared: its code is compiled once, in up to a minute."
         self._thread: threading.Thread | None = None  # Listeners hear of every thread.
-        self._done: threading.Event | None = None
+        self._renewing: threading.Thread | None = None
+        self._done = threading.Event()
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -29,20 +30,25 @@ class CompileNote(numba_events.Listener):
             with numba_events.install_listener("numba:compile", self):
                 yield
         finally:
-            if self._done:
+            if self._renewing:
                 self._done.set()
-            self._done = None
+                self._renewing.join()
+            self._renewing = None
 
     def on_start(self, _event: object) -> None:
         """Starts the notice, as numba begins a kernel."""
-        if self._done is None and threading.current_thread() is self._thread:
-            self._done = threading.Event()
-            threading.Thread(target=self._renew, args=(self._done,), daemon=True).start()
+        if self._renewing is None and threading.current_thread() is self._thread:
+            self._done.clear()
+            self._renewing = threading.Thread(target=self._renew, daemon=True)
+            self._renewing.start()
 
     def on_end(self, _event: object) -> None:
         """One kernel is done, and the next may follow at once."""
 
-    def _renew(self, done: threading.Event) -> None:
-        while not done.wait(_RENEWAL_S):
+    def _renew(self) -> None:
+        shown = False
+        while not self._done.wait(_RENEWAL_S):
             self._publish(Notice(self._text, on_terminal=not self._said))
-            self._said = True
+            self._said = shown = True
+        if shown:
+            self._publish(NoticeEnded(self._text))

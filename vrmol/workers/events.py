@@ -148,6 +148,13 @@ class Notice(Event):
 
 
 @dataclass(frozen=True)
+class NoticeEnded(Notice):
+    """Takes a notice off the screen, since it is no longer true."""
+
+    on_terminal: bool = False
+
+
+@dataclass(frozen=True)
 class WarningNotice(Event):
     """A warning, which is told once however many workers meet its cause."""
 

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from vrmol.workers.events import SurfaceRate
+from vrmol.workers.events import Notice, NoticeEnded, SurfaceRate
 
 _REFRESH_S = 0.5  # Figures that changed in every frame could not be read.
 _NOTICE_S, _READING_S_PER_LETTER = 3.0, 0.05
@@ -25,6 +25,13 @@ class StatusText:
         """Adds a notice, which stays for as long as it takes to read."""
         self._notices.pop(message, None)
         self._notices[message] = now + _NOTICE_S + _READING_S_PER_LETTER * len(message)
+
+    def take(self, notice: Notice, now: float) -> None:
+        """Shows a notice from the bus, or takes away one that has ended."""
+        if isinstance(notice, NoticeEnded):
+            self._notices.pop(notice.message, None)
+        else:
+            self.tell(notice.message, now)
 
     def notices(self, now: float) -> tuple[str, ...]:
         """The newest notices that have not run out."""
