@@ -21,6 +21,5 @@ void main() {
     surface_colour = mix(surface_colour, vec4(vec3(mix(0.16, 0.75, background.g)), 0.0), paleness);
     light = mix(light, vec2(1.0), wall);
     // It is pushed back along the ray, behind the side chains that it encloses.
-    vec3 away = normalize(mix(place.xyz, vec3(0.0, 0.0, -1.0), orthographic));
-    emit_vertex(place.xyz + WALL_SETBACK * wall * away);
+    emit_vertex(set_back(place.xyz, setback + WALL_SETBACK * wall));
 }

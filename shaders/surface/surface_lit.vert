@@ -12,5 +12,5 @@ void main() {
     vec4 colour = curvature_colour(atom_colour(vertex_atom()), own_normal.w);
     lit = shade(colour, surface_light(vertex_atom(), vertex_copy()), position, normal)
         * smoothstep(0.0, fade, radius - distance(model_position(), focus));
-    emit_vertex(position);
+    emit_vertex(set_back(position, setback));
 }

@@ -16,6 +16,7 @@ layout(location = 5) in ivec2 neighbours;  // Packed as `SURFACE_VERTEX` says.
 uniform mat4 placement;
 uniform ivec2 firsts;  // The structure's first atom and first copy in the scene's numbering.
 uniform bool riding;
+uniform float setback;  // Å by which it gives way to a finer mesh of the same surface.
 
 int vertex_atom() {
     return firsts.x + own_atom;
@@ -59,6 +60,11 @@ vec3 eye_position() {
                  + mat3(placement) * offset;
     }
     return (model_to_eye * vec4(position, 1.0)).xyz;
+}
+
+// A point of eye space, moved away along its ray. So it keeps its pixel.
+vec3 set_back(vec3 position, float by) {
+    return position + by * normalize(mix(position, vec3(0.0, 0.0, -1.0), orthographic));
 }
 
 vec3 eye_normal() {

@@ -56,24 +56,16 @@ class Plan:
 EMPTY_PLAN = Plan(np.empty((0, 2), np.int32), ())
 
 
-@dataclass(frozen=True)
-class PlanResult:
-    """The planner's answer: what can be seen from a short stretch of the head's path."""
+class ForPath:
+    """The base of what is planned for a stretch of the head's path; see `PlanResult`'s fields."""
 
-    visible: Plan
-    reserve: Plan  # All that was culled, as finely as the budget left room for.
-    error_px: float  # What the budget made it allow away from the gaze.
-    path: Floats  # (2, 4, 4): the first eye's `model_to_eye` at either end of the stretch.
-    slack: float  # Å that the eye may be off the path.
-    turn: float  # Radians that it may be turned from the ends.
-    shape: tuple[float, ...]  # Of the views, from `view_shape`.
-    # Below full resolution, the part of `visible` within twice the gaze's radius of `gaze`, priced
-    # at full resolution. Its cost counts against the target too.
-    inset: Plan = EMPTY_PLAN
-    gaze: Ray | None = None  # In model space.
+    path: Floats
+    slack: float
+    turn: float
+    shape: tuple[float, ...]
 
     def straying(self, model_to_eye: Floats, shape: tuple[float, ...]) -> float:
-        """Up to 1, `visible` holds all that this eye can see. Above it, `reserve` is needed too."""
+        """Up to 1, the plan holds all that this eye can see. Above it, its reserve is needed."""
         if len(shape) != len(self.shape):
             return math.inf
         reshaped = 0.0
@@ -88,6 +80,23 @@ class PlanResult:
         off = math.dist(here, (x + along * u, y + along * v, z + along * w))
         turned = min(_angle(first, model_to_eye), _angle(last, model_to_eye))
         return max(off / self.slack, turned / self.turn, reshaped / 0.03)
+
+
+@dataclass(frozen=True)
+class PlanResult(ForPath):
+    """The planner's answer: what can be seen from a short stretch of the head's path."""
+
+    visible: Plan
+    reserve: Plan  # All that was culled, as finely as the budget left room for.
+    error_px: float  # What the budget made it allow away from the gaze.
+    path: Floats  # (2, 4, 4): the first eye's `model_to_eye` at either end of the stretch.
+    slack: float  # Å that the eye may be off the path.
+    turn: float  # Radians that it may be turned from the ends.
+    shape: tuple[float, ...]  # Of the views, from `view_shape`.
+    # Below full resolution, the part of `visible` within twice the gaze's radius of `gaze`, priced
+    # at full resolution. Its cost counts against the target too.
+    inset: Plan = EMPTY_PLAN
+    gaze: Ray | None = None  # In model space.
 
 
 def _angle(one: Floats, other: Floats) -> float:

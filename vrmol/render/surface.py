@@ -43,6 +43,7 @@ class SurfaceDraw:
     firsts: tuple[int, int] = (0, 0)  # That structure's first atom and copy in the scene.
     wall: Wall | None = None
     opened: bool = False  # A cutaway lets its inside show.
+    setback: float = 0.0  # Å that it is pushed away from the eye, behind a finer mesh.
 
     def stands_for_atoms(self, see_through: bool) -> bool:
         """Whether it shows in the opaque or the see-through pass, and is not a pocket's wall."""
@@ -169,6 +170,7 @@ def _set_uniforms(program: Program, surface_draw: SurfaceDraw) -> None:
         focus=tuple(surface_draw.selection.centre.tolist()),
         radius=min(surface_draw.selection.radius, _FAR),
         hole=surface_draw.hole,
+        setback=surface_draw.setback,
         fade=surface_draw.fade,
         opacity=surface_draw.opacity,
         wall=wall.share,

@@ -22,11 +22,12 @@ from vrmol.lod.first_plan import is_rough
 from vrmol.lod.plan import PlanResult, view_shape
 from vrmol.lod.planner import Planner
 from vrmol.lod.view_path import ViewPath
-from vrmol.scene.camera import motion_power, scale_of, transform_point
+from vrmol.scene.camera import scale_of, transform_point
 from vrmol.structures.placement import Placements
 from vrmol.workers.compile_notice import CompileNote
 from vrmol.workers.events import Failure, NewPlan, Pose, TimeStep
 from vrmol.workers.pane_link import PaneLink
+from vrmol.workers.pose_ahead import eyes_ahead, eyes_of
 
 _SLACK = 0.012  # Of the distance to what is looked at.
 _LONGEST_STRETCH = 0.1  # The same.
@@ -147,20 +148,12 @@ class PlanningThread:
 
     def _ahead(self, request: _PlanRequest, distance: float, seconds: float) -> Floats:
         """Each eye's `model_to_eye` after that long at its present velocity."""
-        now = _eyes(request.pose)
-        before = request.before
-        if before is None or len(before.views) != len(now) or before.at >= request.pose.at:
-            return now
-        step = np.linalg.inv(_eyes(before)[0]) @ now[0]
-        moved = math.dist(*np.linalg.inv([now[0], now[0] @ step])[:, :3, 3]) / distance
-        turned = math.acos(min((np.trace(step[:3, :3]) - 1) / 2, 1.0))
-        steps = seconds / (request.pose.at - before.at)
-        return now @ motion_power(step, min(steps, 2 * _LONGEST_STRETCH / max(moved, turned, 1e-9)))
+        return eyes_ahead(request.pose, request.before, distance, seconds, 2 * _LONGEST_STRETCH)
 
     def _view_path(self, request: _PlanRequest, drawing: Drawing) -> ViewPath:
         pose, bounds = request.pose, drawing.bounds
         target = bounds.centre if request.focus is None else request.focus
-        away = float(np.linalg.norm(transform_point(_eyes(pose)[0], target)))
+        away = float(np.linalg.norm(transform_point(eyes_of(pose)[0], target)))
         distance = max(away, 0.25 * bounds.radius)
         delay_s = self._delay_s(request)
         reach = max(distance, bounds.radius)
@@ -178,7 +171,3 @@ class PlanningThread:
             pose.region_radius,
             request.step.lens.cutaway_under(pose.placements.get(request.step.lens.source)),
         )
-
-
-def _eyes(pose: Pose) -> Floats:
-    return np.array([view.model_to_eye(pose.model_to_world) for view in pose.views])
