@@ -26,9 +26,10 @@ _COPIES = {
     "poses.sdf": "2vts_docking_poses.sdf",
     "virus.cif": "1stm.cif",
 }
+_STORING = "viewer.store_view('overview'); viewer.zoom(3); viewer.store_view('pocket'); "
 _VIEWING = "import vrmol; viewer = vrmol.view(display='offscreen'); viewer.color('chain'); "
 _MADE_BY = {
-    "site.vrmol": ["-c", _VIEWING + "viewer.save('site.vrmol')"],
+    "site.vrmol": ["-c", _VIEWING + _STORING + "viewer.save('site.vrmol')"],
     "run.jsonl": ["-m", "vrmol", "--duration", "2", "--trace", "run.jsonl"],
 }
 
