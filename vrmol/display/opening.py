@@ -3,20 +3,23 @@
 PyOpenGL binds to a window system when it is first imported, so the displays are imported late.
 """
 
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING, Literal
 
 from vrmol.config.settings import Settings
 from vrmol.core.errors import GraphicsError
-from vrmol.display.headset.discovery import active_manifest
+from vrmol.display.headset.discovery import active_manifest, would_launch_steamvr
 from vrmol.display.headset.probe import RuntimeWatcher
+from vrmol.display.headset.probe_report import ASKING
 from vrmol.render.context import has_screen, headless_context
 
 if TYPE_CHECKING:
     from vrmol.display.display import Display, Listener
 
 Choice = Literal["auto", "headset", "desktop", "offscreen"]
+_PROMPT_S = 1.0  # A runtime that runs already answers within this time.
 
 
 @contextmanager
@@ -53,14 +56,16 @@ def _offscreen(settings: Settings, tour: str | None, stack: ExitStack) -> "Displ
 def _on_screen(
     choice: Choice, settings: Settings, listener: "Listener", tour: str | None, stack: ExitStack
 ) -> "Display":
-    """With a runtime installed, the display can move between the headset and the window."""
+    """Unless it is told to keep to one, the display moves between the headset and the window.
+    `auto` opens the window before it waits for the runtime, and then waits only a moment."""
     has_runtime = choice != "desktop" and _has_runtime(choice, listener)
     if not has_screen():
         raise GraphicsError("there is no screen (DISPLAY is not set); try --display offscreen")
-    watcher = stack.enter_context(closing(RuntimeWatcher(launch=True))) if has_runtime else None
-    problem = watcher.first().problem if watcher else None
-    if problem:
-        _do_without_headset(GraphicsError(problem), choice, listener)
+    watcher = None
+    if choice != "desktop" and sys.platform != "darwin":
+        watcher = stack.enter_context(closing(RuntimeWatcher(launch=has_runtime)))
+    if watcher and choice == "headset":
+        _require_headset(watcher, listener)
     from vrmol.display.window import Window
 
     window = stack.enter_context(closing(Window(settings)))
@@ -71,7 +76,12 @@ def _on_screen(
     from vrmol.display.headset.switch import SwitchingDisplay
 
     display = SwitchingDisplay(window, settings, listener, tour)
-    if problem:
+    problem = watcher.first(_PROMPT_S).problem if has_runtime else None
+    if problem == ASKING:
+        listener.tell(f"{ASKING}; drawing in the window until a headset does")
+    elif problem:
+        _do_without_headset(GraphicsError(problem), choice, listener)
+    if problem or not has_runtime:
         display.watch(watcher)
         return display
     watcher.close()
@@ -81,6 +91,13 @@ def _on_screen(
         _do_without_headset(error, choice, listener)
         display.watch(RuntimeWatcher(after_absence=True))
     return display
+
+
+def _require_headset(watcher: RuntimeWatcher, listener: "Listener") -> None:
+    if would_launch_steamvr(active_manifest()):
+        listener.tell("waiting for SteamVR to start")
+    if problem := watcher.first().problem:
+        _do_without_headset(GraphicsError(problem), "headset", listener)
 
 
 def _has_runtime(choice: Choice, listener: "Listener") -> bool:

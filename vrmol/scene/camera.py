@@ -34,9 +34,26 @@ class Camera(Value):
 
 def camera_of(model_to_world: Floats, anchor: Floats, extent_m: float) -> Camera:
     """The inverse of `Camera.model_to_world`."""
-    matrix = np.linalg.inv(anchor) @ model_to_world
-    scale = scale_of(matrix)
-    return make_camera(np.linalg.inv(matrix)[:3, 3], extent_m / scale, matrix[:3, :3] / scale)
+    (a, b, c, x), (d, e, f, y), (g, h, i, z), _ = model_to_world.tolist()
+    (xx, xy, xz, ax), (yx, yy, yz, ay), (zx, zy, zz, az), _ = anchor.tolist()
+    x, y, z, scale = ax - x, ay - y, az - z, math.hypot(a, d, g)
+    # Cramer's rule, since a transposition would let a rounded rotation move the centre.
+    ei, fg, dh = e * i - f * h, f * g - d * i, d * h - e * g
+    volume = a * ei + b * fg + c * dh
+    centre = (
+        (x * ei + y * (c * h - b * i) + z * (b * f - c * e)) / volume,
+        (x * fg + y * (a * i - c * g) + z * (c * d - a * f)) / volume,
+        (x * dh + y * (b * g - a * h) + z * (a * e - b * d)) / volume,
+    )
+    first, second, third = [
+        (
+            (p * a + q * d + r * g) / scale,
+            (p * b + q * e + r * h) / scale,
+            (p * c + q * f + r * i) / scale,
+        )
+        for p, q, r in ((xx, yx, zx), (xy, yy, zy), (xz, yz, zz))
+    ]
+    return Camera(centre, extent_m / scale, (first, second, third))
 
 
 def make_camera(centre: Floats, radius: float, rotation: Floats) -> Camera:

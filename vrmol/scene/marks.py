@@ -7,26 +7,27 @@ model space, and are uploaded again only when a new object stands for them.
 from dataclasses import dataclass
 
 from vrmol.core.arrays import Floats, Mask
-from vrmol.scene.camera import View
+from vrmol.core.values import frame_value
+from vrmol.scene.camera import Vector, View
 
 Rgba = tuple[float, float, float, float]  # sRGB and opacity, from 0 to 1.
 
 
-@dataclass(frozen=True)
+@frame_value
 class Ball:
     """A lit sphere."""
 
-    centre: Floats
+    centre: Floats | Vector
     radius_m: float
     colour: Rgba
 
 
-@dataclass(frozen=True)
+@frame_value
 class Rod:
     """A lit cylinder with round ends."""
 
-    start: Floats
-    end: Floats
+    start: Floats | Vector
+    end: Floats | Vector
     radius_m: float
     colour: Rgba
     dash_m: float = 0.0  # The length of a dash, if it is dashed.
@@ -50,7 +51,7 @@ class Disc:
     colour: Rgba
 
 
-@dataclass(frozen=True)
+@frame_value
 class Label:
     """Text on a rectangle that faces the viewer, and that the molecule does not hide."""
 

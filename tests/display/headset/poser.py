@@ -55,10 +55,13 @@ class Poser:
         )
 
     def set(self, **devices):
-        """`set(right={"squeeze": 1})` changes those fields, all in one packet."""
+        """`set(right={"squeeze": 1})` changes those fields, all in one packet. A squeeze has
+        force too, unless that is given after it."""
         for device, fields in devices.items():
             for name, value in fields.items():
                 self._packet[device][name] = value
+                if name == "squeeze":
+                    self._packet[device]["squeeze_force"] = value
         self._connection.sendall(self._packet.tobytes())
 
     def close(self):

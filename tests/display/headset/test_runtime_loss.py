@@ -2,6 +2,7 @@
 
 import json
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,6 +25,28 @@ def test_the_doctor_names_the_runtime_and_the_devices(monado, run_vrmol):
     assert headset["trial"]["controllers"] == {"left": "Index", "right": "Index"}
     kinds = {"Touch", "Index", "Vive", "Windows Mixed Reality", "simple"}
     assert set(headset["trial"]["profiles"]) == kinds
+
+
+@pytest.mark.parametrize("runtime", ["SteamVR", "WiVRn"])
+def test_the_window_comes_first_and_the_headset_when_its_runtime_does(monado, tmp_path, runtime):
+    """SteamVR takes long to start. WiVRn has a manifest only while a headset is connected."""
+    monado.poser.rest()
+    environment = monado.environment | {f"XDG_CONFIG_{n}": str(tmp_path) for n in ("HOME", "DIRS")}
+    manifest = tmp_path / "openxr/1/active_runtime.json"
+    manifest.parent.mkdir(parents=True)
+    monados = Path(environment.pop("XR_RUNTIME_JSON"))
+    if runtime == "SteamVR":
+        manifest.symlink_to(monados)
+        (tmp_path / "starting").touch()
+    with closing(Viewer(environment, tmp_path, "--fps", "10", with_layers=True)) as viewer:
+        viewer.until("the window", patience_s=180, display="desktop")
+        if runtime == "SteamVR":
+            assert "has not answered yet" in viewer.errors
+            (tmp_path / "starting").unlink()
+        else:
+            manifest.symlink_to(monados)
+        viewer.until("the headset", display="headset")
+        assert not viewer.events("restart")
 
 
 def test_a_killed_runtime_gives_way_to_the_window_until_it_is_back(monado, run_vrmol, tmp_path):

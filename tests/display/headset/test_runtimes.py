@@ -203,3 +203,72 @@ def test_meta_link_shows_the_room_as_a_layer_under_the_picture(start):
         assert not session.until().transparent
         assert session.seen["layers"] == ["PROJECTION"]
         assert not session.layer.cameras_on
+
+
+@in_session_process
+def test_meta_link_gives_the_gaze_through_its_own_extension(start):
+    target = np.array([0.3, 1.8, -1])
+    eyes = [looking((x, 1.6, 0), target) for x in (-0.03, 0.03)]
+    with start(runtime="Meta Link") as session:
+        assert session.frames(2).traced["gaze_source"] == "head"
+        session.orders["eyes"] = eyes
+        gaze = session.until(lambda views: views and views.traced["gaze_source"] == "eyes").gaze
+        np.testing.assert_allclose(gaze.origin, HEAD, atol=1e-4)
+        direction = (target - HEAD) / np.linalg.norm(target - HEAD)
+        np.testing.assert_allclose(gaze.direction, direction, atol=1e-3)
+        with_settings(session, gaze="head")
+        reads = session.seen["eyes_read"]
+        assert session.frames(2).traced["gaze_source"] == "head"
+        assert session.seen["eyes_read"] == reads
+
+
+@in_session_process
+def test_an_index_grabs_by_force_and_not_at_a_touch(start):
+    with start() as session:
+        session.panel, grips = StillPanel(), []
+        session.until(lambda views: views and len(session.panel.hands) == 2)
+        joints_read = session.seen.get("joints_read")
+        for step, force in enumerate((0, 0.3, 0.45, 0.15, 0.05), 1):
+            session.pose(right={"squeeze": 1, "squeeze_force": force, "stick": (step / 100, 0)})
+            session.until(lambda _, n=step: round(100 * session.panel.hands[0].stick[0]) == n)
+            grips.append("grip" in session.panel.hands[0].held)
+        assert grips == [False, False, True, True, False]
+        assert session.seen.get("joints_read") == joints_read, "a held controller needs no joints"
+
+
+@pytest.mark.parametrize("profile", ["khr/simple_controller", "ext/hand_interaction_ext"])
+@in_session_process
+def test_bare_hands_that_arrive_as_controllers_open_the_panel(start, profile):
+    thumb, apart = (0, 1.35, -0.3), (0.08, 1.35, -0.3)
+    orders = {"hand_profile": f"/interaction_profiles/{profile}"}
+    with start(**orders, fingertips=[thumb, apart, apart]) as session:
+        session.panel = StillPanel()
+        session.until(lambda views: views and len(session.panel.hands) == 2)
+        assert all(hand.bare for hand in session.panel.hands)
+        session.orders["fingertips"] = [thumb, apart, thumb]
+        session.frames(2)
+        assert session.panel.toggles == 1
+
+
+@in_session_process
+def test_canted_displays_get_one_slab_and_lose_nothing_of_their_view(start):
+    cant, half = np.radians(10), np.radians(85 / 2)
+    with start(cant_degrees=10, frusta=[(-half, half, half, -half)] * 2) as session:
+        before = session.headset.mask.version
+        frame_views = session.frames(2)
+        left, right = frame_views.views
+        np.testing.assert_allclose(left.world_to_eye[2], right.world_to_eye[2], atol=1e-6)
+        slabs = [
+            view.depths(frame_views.model_to_world, (9, 0, 0), (-2, 2)) for view in (left, right)
+        ]
+        assert slabs[0] == pytest.approx(slabs[1])
+        np.testing.assert_allclose(session.seen["turns"], [(0, 0, 0, 1)] * 2, atol=1e-6)
+        top = np.sin(half) / np.cos(half + cant)
+        edges = -np.tan(half + cant), np.tan(half - cant), -top, top
+        assert left.edges == pytest.approx(edges, abs=0.01)
+        assert right.edges[:2] == pytest.approx((-edges[1], -edges[0]), abs=0.01)
+        mask = session.headset.mask
+        corners = np.concatenate([mask.hidden(0), mask.visible(0)]).reshape(-1, 2)
+        assert mask.version > before
+        across = corners[:, 0].min(), corners[:, 0].max()
+        assert across == pytest.approx(edges[:2], abs=0.01)

@@ -25,6 +25,8 @@ class _StepAside:
         self._start = self._end = self._started_s = 0.0
 
     def radians(self, now_s: float) -> float:
+        if now_s - self._started_s >= _STEP_ASIDE_S:
+            return self._end
         share = eased(min(max((now_s - self._started_s) / _STEP_ASIDE_S, 0), 1))
         return self._start + share * (self._end - self._start)
 
@@ -42,6 +44,9 @@ class Anchor:
         self._aside = _StepAside()
         self._panel: tuple[Floats, float] | None = None
         self._must_face_user = self._must_make_room = False
+        # The last anchor and placement, each with what it was worked out from.
+        self._anchored: tuple[Floats, tuple[float, float], Floats] | None = None
+        self._placed: tuple[Camera, Floats, float, Floats] | None = None
 
     @property
     def gliding(self) -> bool:
@@ -85,15 +90,25 @@ class Anchor:
             self._must_make_room = False
             self._aside.go_to(_clearing(self._head, self._panel, settings.distance_m), now_s)
         aside = self._aside.radians(now_s)
-        anchor = _anchor(self._head, aside, settings.distance_m)
+        anchor, radius_m = self._pose(self._head, aside, settings.distance_m), settings.radius_m
         self.camera = self._glide.advance(self.camera, now_s)
-        placed = self.camera.model_to_world(anchor, settings.radius_m)
-        moved = self._grab.move(placed, grips)
+        last = self._placed
+        if not (last and last[0] is self.camera and last[1] is anchor and last[2] == radius_m):
+            placed = self.camera.model_to_world(anchor, radius_m)
+            last = self._placed = self.camera, anchor, radius_m, placed
+        moved = self._grab.move(last[3], grips)
         if moved is None or not carrying:
-            return placed
+            return last[3]
         self._head, self._aside = _turned(self._head, aside), _StepAside()
-        self.camera = camera_of(moved, anchor, settings.radius_m)
+        self.camera = camera_of(moved, anchor, radius_m)
+        self._placed = self.camera, anchor, radius_m, moved
         return moved
+
+    def _pose(self, head: Floats, aside: float, distance_m: float) -> Floats:
+        last = self._anchored
+        if not (last and last[0] is head and last[1] == (aside, distance_m)):
+            last = self._anchored = head, (aside, distance_m), _anchor(head, aside, distance_m)
+        return last[2]
 
     def _face_user(
         self, old: Floats, head: Floats, settings: HeadsetSettings, now_s: float

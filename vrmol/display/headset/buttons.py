@@ -4,7 +4,7 @@ One hand points, and the other has the second meaning of each button. What has n
 is in the hand menu.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from vrmol.display import shortcuts as s
@@ -66,17 +66,19 @@ class ButtonRepeat:
     def __init__(self) -> None:
         self._due_s: dict[tuple[str, str], float] = {}
 
-    def presses(self, hands: Sequence[Hand], now_s: float) -> Iterator[tuple[Hand, str, bool]]:
+    def presses(self, hands: Sequence[Hand], now_s: float) -> list[tuple[Hand, str, bool]]:
         """Each button that counts as pressed in this frame, and whether that is a repeat."""
         before, self._due_s = self._due_s, {}
+        presses = []
         for hand in hands:
-            for button in sorted(hand.held):
+            for button in sorted(hand.held) if hand.held else ():
                 key = hand.side, button
                 if key in before:
                     due = now_s >= before[key]
                     self._due_s[key] = now_s + _REPEAT_EVERY_S if due else before[key]
                     if due:
-                        yield hand, button, True
+                        presses.append((hand, button, True))
                 elif button in hand.pressed:
                     self._due_s[key] = now_s + _REPEAT_AFTER_S
-                    yield hand, button, False
+                    presses.append((hand, button, False))
+        return presses

@@ -13,8 +13,8 @@ if sys.platform == "win32":
     )
 else:
     CHOOSE_RUNTIME = (
-        "install SteamVR and make it the OpenXR runtime in its settings, or install Monado; "
-        "XR_RUNTIME_JSON may name a runtime's manifest"
+        "install SteamVR and make it the OpenXR runtime in its settings, install Monado, or "
+        "connect a headset to WiVRn; XR_RUNTIME_JSON may name a runtime's manifest"
     )
 
 
@@ -40,6 +40,15 @@ def active_manifest() -> Path:
         if os.path.isfile(path):  # noqa: PTH113
             return path.resolve()
     raise GraphicsError(f"no OpenXR runtime is installed; {CHOOSE_RUNTIME}")
+
+
+def has_manifest() -> bool:
+    """Whether a runtime is registered just now."""
+    try:
+        active_manifest()
+    except GraphicsError:
+        return False
+    return True
 
 
 def _registered() -> list[Path]:

@@ -6,8 +6,9 @@ passed on, smoothed. Nothing is kept of the eyes but the latest two directions.
 
 import math
 
-from vrmol.core.arrays import Floats
-from vrmol.scene.camera import Ray
+import numpy as np
+
+from vrmol.scene.camera import Ray, Vector, vector
 
 BLINK_S = 0.5  # Eyes that are missing for longer give way to the head.
 DWELL_S = 0.08  # Longer than a saccade, and than the false samples of a closing lid.
@@ -20,7 +21,7 @@ class GazeFilter:
 
     def __init__(self) -> None:
         self._fixation: Ray | None = None
-        self._candidate: Floats | None = None
+        self._candidate: Vector | None = None
         self._candidate_since_s = 0.0
         self._seen_s = -math.inf
 
@@ -33,13 +34,23 @@ class GazeFilter:
                 self._fixation = None
             return self._fixation
         self._seen_s = now_s
-        if self._fixation and self._fixation.direction @ sample.direction > _SAME_PLACE:
-            share = 1 - math.exp(-max(elapsed_s, 0) / _SMOOTHING_S)
-            direction = (1 - share) * self._fixation.direction + share * sample.direction
-            self._fixation = Ray(sample.origin, direction / math.hypot(*direction))
+        x, y, z = seen = vector(sample.direction)
+        if self._fixation and _is_near(fixed := vector(self._fixation.direction), seen):
+            kept = math.exp(-max(elapsed_s, 0) / _SMOOTHING_S)
+            x, y, z = (
+                x + kept * (fixed[0] - x),
+                y + kept * (fixed[1] - y),
+                z + kept * (fixed[2] - z),
+            )
+            length = math.hypot(x, y, z)
+            self._fixation = Ray(sample.origin, np.array((x / length, y / length, z / length)))
             self._candidate = None
-        elif self._candidate is None or self._candidate @ sample.direction < _SAME_PLACE:
-            self._candidate, self._candidate_since_s = sample.direction, now_s
+        elif self._candidate is None or not _is_near(self._candidate, seen):
+            self._candidate, self._candidate_since_s = seen, now_s
         elif now_s - self._candidate_since_s >= DWELL_S:
             self._fixation, self._candidate = sample, None
         return self._fixation
+
+
+def _is_near(first: Vector, second: Vector) -> bool:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2] > _SAME_PLACE

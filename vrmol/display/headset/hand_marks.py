@@ -11,14 +11,14 @@ from vrmol.core.arrays import Floats
 from vrmol.display.display import Status
 from vrmol.display.headset.buttons import hints
 from vrmol.display.headset.hands import Hand
-from vrmol.display.headset.poses import faces
+from vrmol.display.headset.poses import ahead_of, faces, place_of
 from vrmol.display.target import POINTER, target_ring
-from vrmol.scene.camera import Pick, Ray, transform_point
+from vrmol.scene.camera import Pick, Ray, Vector, moved, vector
 from vrmol.scene.marks import Ball, Label, Mark, Rod
 
 _BODY, _GRIPPING = (0.55, 0.58, 0.64, 1.0), (1.0, 0.72, 0.25, 1.0)
 _FOCUS_LASER = (1.0, 0.85, 0.3, 1.0)
-_UP = np.array([0.0, 1.0, 0.0])
+_HINTS_S = 0.25  # Hints are worked out again so often, and whenever the scene changes.
 _IDLE_LASER_M = 0.5
 _LINE_RADIANS = 0.035  # The height of a line of text: about 20 pixels in a coarse headset.
 _NOTICE_M, _NOTICE_COLUMNS = 1.0, 44
@@ -41,57 +41,71 @@ class PanelLaser(NamedTuple):
 def hand_marks(hand: Hand) -> list[Mark]:
     """A controller is a handle with a head; a bare hand is its palm and fingertips."""
     colour = _GRIPPING if "grip" in hand.held else _BODY
-    place, forward = hand.pose[:3, 3], -hand.pose[:3, 2]
-    if hand.bare:
-        return [Ball(place, 0.016, colour), *(Ball(tip, 0.007, colour) for tip in hand.fingertips)]
-    head = place + 0.035 * forward
-    return [Rod(place - 0.055 * forward, head, 0.013, colour), Ball(head, 0.019, colour)]
+    if tips := hand.fingertips:
+        return [Ball(place_of(hand.pose), 0.016, colour), *[Ball(t, 0.007, colour) for t in tips]]
+    (_, _, a, x), (_, _, b, y), (_, _, c, z), _ = hand.pose.tolist()
+    head = x - 0.035 * a, y - 0.035 * b, z - 0.035 * c
+    foot = x + 0.055 * a, y + 0.055 * b, z + 0.055 * c
+    return [Rod(foot, head, 0.013, colour), Ball(head, 0.019, colour)]
 
 
-def hint_marks(hand: Hand, points: bool, head: Floats, status: Status) -> list[Mark]:
-    """What a hand's buttons do, while the user looks at it and it is not gripping."""
-    place = hand.pose[:3, 3]
-    if "grip" in hand.held or not faces(head, place, 25):
-        return []
-    text = "\n".join(hints(hand, points, status))
-    return [_label(text, place + 0.05 * _UP, head)] if text else []
+class HandHints:
+    """Says what the buttons of the pointing hand, or of the other, do."""
+
+    def __init__(self, points: bool) -> None:
+        self._points, self._text, self._due_s = points, "", 0.0
+        self._causes: tuple[object, ...] = ()
+
+    def marks(self, hand: Hand, head: Floats, status: Status, now_s: float) -> list[Mark]:
+        """A label, while the user looks at the hand and it is not gripping."""
+        x, y, z = place = place_of(hand.pose)
+        if "grip" in hand.held or not faces(head, place, 25):
+            return []
+        causes = status.scene, status.viewpoint, status.time_steps, hand.button_names
+        if now_s >= self._due_s or causes != self._causes:
+            self._causes, self._due_s = causes, now_s + _HINTS_S
+            self._text = "\n".join(hints(hand, self._points, status))
+        return [_label(self._text, (x, y + 0.05, z), head)] if self._text else []
 
 
-def laser_marks(ray: Ray, pick: Pick | None, model_to_world: Floats, head: Floats) -> list[Mark]:
+def idle_laser(aim: Floats) -> Mark:
+    """The short beam of a laser that meets nothing."""
+    return Rod(place_of(aim), ahead_of(aim, _IDLE_LASER_M), BEAM_RADIUS_M, POINTER)
+
+
+def laser_marks(aim: Floats, pick: Pick, model_to_world: Floats, head: Floats) -> list[Mark]:
     """The beam ends on the atom that it would pick, which is ringed and named."""
-    if pick is None:
-        return [_beam(ray, _IDLE_LASER_M, POINTER)]
     ring = target_ring(pick, model_to_world)
-    return [
-        _beam(ray, max(float((ring.centre - ray.origin) @ ray.direction), 0.001), POINTER),
-        ring,
-        _label(pick.name, ring.centre + 1.5 * ring.radius_m * _UP, head),
-    ]
+    (_, _, a, px), (_, _, b, py), (_, _, c, pz), _ = aim.tolist()
+    x, y, z = vector(ring.centre)
+    reach_m = max(a * (px - x) + b * (py - y) + c * (pz - z), 0.001)
+    end = px - reach_m * a, py - reach_m * b, pz - reach_m * c
+    label = _label(pick.name, (x, y + 1.5 * ring.radius_m, z), head)
+    return [Rod((px, py, pz), end, BEAM_RADIUS_M, POINTER), ring, label]
 
 
 def panel_marks(laser: PanelLaser) -> list[Mark]:
     """The laser and its spot on the panel."""
-    return [_beam(laser.ray, laser.reach_m, POINTER), Ball(laser.spot, SPOT_RADIUS_M, POINTER)]
+    start, spot = vector(laser.ray.origin), vector(laser.spot)
+    return [Rod(start, spot, BEAM_RADIUS_M, POINTER), Ball(spot, SPOT_RADIUS_M, POINTER)]
 
 
-def focus_beam(ray: Ray) -> Mark:
+def focus_beam(aim: Floats) -> Mark:
     """The beam of the hand that points the focus."""
-    return _beam(ray, 2 * _IDLE_LASER_M, _FOCUS_LASER)
+    return Rod(place_of(aim), ahead_of(aim, 2 * _IDLE_LASER_M), BEAM_RADIUS_M, _FOCUS_LASER)
 
 
-def _beam(ray: Ray, length_m: float, colour: tuple[float, float, float, float]) -> Rod:
-    return Rod(ray.origin, ray.origin + length_m * ray.direction, BEAM_RADIUS_M, colour)
-
-
-def _label(text: str, place: Floats, head: Floats) -> Label:
-    return Label(text, place, _LINE_RADIANS * math.dist(place, head[:3, 3]))
+def _label(text: str, place: Vector, head: Floats) -> Label:
+    return Label(text, np.array(place), _LINE_RADIANS * math.dist(place, place_of(head)))
 
 
 class RoomNotices:
     """Notices stand still in the room, below the line of sight, until the user turns away."""
 
     def __init__(self) -> None:
-        self._place: Floats | None = None
+        self._place: Vector | None = None
+        self._notices: Sequence[str] = ()
+        self._text = ""
 
     def marks(self, notices: Sequence[str], head: Floats) -> list[Mark]:
         """The notices, as one label."""
@@ -99,6 +113,8 @@ class RoomNotices:
             self._place = None
             return []
         if self._place is None or not faces(head, self._place, 45):
-            self._place = transform_point(head, (0, -0.4 * _NOTICE_M, -_NOTICE_M))
-        text = "\n".join(textwrap.fill(notice, _NOTICE_COLUMNS) for notice in notices)
-        return [_label(text, self._place, head)]
+            self._place = moved(head, (0, -0.4 * _NOTICE_M, -_NOTICE_M))
+        if notices != self._notices:
+            self._notices = notices
+            self._text = "\n".join(textwrap.fill(notice, _NOTICE_COLUMNS) for notice in notices)
+        return [_label(self._text, self._place, head)]

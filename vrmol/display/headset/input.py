@@ -4,12 +4,12 @@ Nothing here knows OpenXR or OpenGL.
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from vrmol.commands.viewpoint import SetCamera
 from vrmol.core.arrays import Floats
+from vrmol.core.values import frame_value
 from vrmol.display.display import FrameViews, Listener, Status
 from vrmol.display.headset import hand_marks
 from vrmol.display.headset.anchor import Anchor
@@ -26,7 +26,7 @@ from vrmol.scene.marks import Mark
 from vrmol.scene.pane_layout import PaneView, lay_out
 
 
-@dataclass(frozen=True)
+@frame_value
 class Tracking:
     """One frame's input, in the world."""
 
@@ -51,6 +51,7 @@ class HeadsetInput:
         self._runner = ShortcutRunner(listener, self._do_locally)
         self._gaze, self._repeat, self._single_button = GazeFilter(), ButtonRepeat(), SingleButton()
         self._notices = hand_marks.RoomNotices()
+        self._hints = hand_marks.HandHints(points=True), hand_marks.HandHints(points=False)
         self._tracking = Tracking(0.0, np.eye(4))
         self._pointing: Hand | None = None
         self._others: list[Hand] = []
@@ -78,28 +79,29 @@ class HeadsetInput:
 
     def follow(self, tracking: Tracking, status: Status) -> FrameViews:
         """Handles one frame's input, and gives all of its `FrameViews` but the eyes' views."""
-        self._tracking, head = tracking, tracking.head
+        self._tracking, head, ui = tracking, tracking.head, status.headset_ui
         self._sort_hands(status)
-        in_menu = self._follow_menu(status)
-        free = None if in_menu else self._pointing
-        hands = [*filter(None, [free]), *self._others]
-        self._panel_m = status.headset_ui.take(head, hands, free) if status.headset_ui else None
-        self.anchor.make_room(status.headset_ui.floating_panel if status.headset_ui else None)
+        free = None if self._menu and self._follow_menu(status) else self._pointing
+        hands = [free, *self._others] if free else self._others
+        self._panel_m = ui.take(head, hands, free) if ui else None
+        self.anchor.make_room(ui.floating_panel if ui else None)
         self._press_buttons(hands, status)
         model_to_world = self._carry(self._others if self._panel_m else hands, status)
-        gaze, source = self._line_of_sight(status)
-        pointer = self._laser(None if self._menu else free, status)
-        marks = self._hand_marks(status)
-        if pointer:
-            whole = PaneView((), model_to_world, self.anchor.camera, None, pointer)
-            panes = lay_out(whole, status.scene, status.bounds.radius, in_room=True)
-            pointed = next(pane.model_to_world for pane in panes if pane.pointer)
-            marks += hand_marks.laser_marks(pointer, status.pointed, pointed, head)
-        elif laser := self.panel_laser:
+        focus_aim = self._focus_aim()
+        gaze, source = self._line_of_sight(focus_aim, status)
+        aim = self._laser(None if self._menu else free, status)
+        pointer = None if aim is None else ray_of(aim)
+        on_panel = bool(ui and ui.quad)  # It shows the notices itself.
+        marks = self._hand_marks(focus_aim, on_panel, status)
+        if aim is not None and status.pointed:
+            pointed = self._pointed_pane(model_to_world, pointer, status)
+            marks += hand_marks.laser_marks(aim, status.pointed, pointed, head)
+        elif aim is not None:
+            marks.append(hand_marks.idle_laser(aim))
+        elif self._panel_m and (laser := self.panel_laser):
             marks += hand_marks.panel_marks(laser)
         traced: dict[str, object] = {"gaze_source": source}
         remarks = self._runner.remarks(tracking.seconds)
-        on_panel = status.headset_ui and status.headset_ui.quad  # It shows the notices itself.
         notices = (*(() if on_panel else status.notices), *(() if self._menu else remarks))
         marks += self._notices.marks(notices, head)
         if self._menu:
@@ -107,13 +109,24 @@ class HeadsetInput:
             traced["hand_menu"] = self._menu.traced
         return FrameViews((), model_to_world, gaze, pointer, marks, traced=traced)
 
+    def _pointed_pane(self, model_to_world: Floats, pointer: Ray | None, status: Status) -> Floats:
+        if status.scene.panes.count == 1:
+            return model_to_world
+        whole = PaneView((), model_to_world, self.anchor.camera, None, pointer)
+        panes = lay_out(whole, status.scene, status.bounds.radius, in_room=True)
+        return next(pane.model_to_world for pane in panes if pane.pointer)
+
     def _sort_hands(self, status: Status) -> None:
         """Finds the pointing hand, and gives it an aim and a trigger if it lacks them."""
         tracking, ui = self._tracking, status.headset_ui
         hand = pointing_hand(tracking.hands, status.settings.headset.left_handed)
         self._others = [each for each in tracking.hands if each is not hand]
+        if hand is None or hand.has_trigger:
+            self._pointing = hand
+            self._single_button.let_go()
+            return
         self._pointing = self._single_button.interpret(
-            aimed(hand, tracking.head) if hand and hand.bare else hand,
+            aimed(hand, tracking.head) if hand.bare else hand,
             presses=bool(self._menu or self._panel_m or (status.pointed and ui and ui.tool_drags)),
             on_atom=status.pointed is not None,
             other_grips=any("grip" in each.held for each in self._others),
@@ -160,50 +173,57 @@ class HeadsetInput:
 
     def _carry(self, hands: Sequence[Hand], status: Status) -> Floats:
         tracking, undecided = self._tracking, self._single_button.undecided
-        grips: dict[Hashable, Floats] = {
-            (hand.side, hand.bare): hand.pose  # A bare hand is not where its controller was.
-            for hand in hands
-            if hand.tracked and ("grip" in hand.held or (undecided and hand is self._pointing))
-        }
+        grips: dict[Hashable, Floats] = {}
+        for hand in hands:
+            if hand.tracked and ("grip" in hand.held or (undecided and hand is self._pointing)):
+                grips[hand.side, hand.bare] = (
+                    hand.pose
+                )  # A bare hand is not where its controller was.
         return self.anchor.model_to_world(
             tracking.head, grips, status.settings.headset, tracking.seconds, not undecided
         )
 
-    def _line_of_sight(self, status: Status) -> tuple[Ray | None, str]:
+    def _line_of_sight(self, aim: Floats | None, status: Status) -> tuple[Ray | None, str]:
         """Reading the menu does not move the focus, which a choice may be about."""
         tracking, choice = self._tracking, status.settings.headset.gaze
         eyes = self._gaze.update(tracking.eye_gaze, tracking.seconds)
         if status.viewpoint.focus_pinned or self._menu:
             return None, "pinned"
-        hand = self._focus_hand() or (self._pointing if choice == "controller" else None)
-        if hand and hand.aim is not None:
-            return ray_of(hand.aim), "controller"
+        if aim is None and choice == "controller" and self._pointing:
+            aim = self._pointing.aim
+        if aim is not None:
+            return ray_of(aim), "controller"
         if eyes and choice == "eyes":
             return eyes, "eyes"
         return ray_of(tracking.head), "head"
 
-    def _focus_hand(self) -> Hand | None:
-        return next((hand for hand in self._others if "trigger" in hand.held), None)
+    def _focus_aim(self) -> Floats | None:
+        """The aim of the other hand, while its trigger points the focus."""
+        for hand in self._others:
+            if "trigger" in hand.held:
+                return hand.aim
+        return None
 
-    def _laser(self, hand: Hand | None, status: Status) -> Ray | None:
-        """Off while its hand grips or works the panel. It ticks as it comes onto the molecule."""
+    def _laser(self, hand: Hand | None, status: Status) -> Floats | None:
+        """Its aim, unless its hand grips or works the panel. It ticks on meeting the molecule."""
         before, self._pointed = self._pointed, status.pointed is not None
         if hand is None or hand.aim is None or "grip" in hand.held or self._panel_m:
             return None
         if self._pointed and not before:
             self._tick(hand)
-        return ray_of(hand.aim)
+        return hand.aim
 
-    def _hand_marks(self, status: Status) -> list[Mark]:
+    def _hand_marks(self, focus_aim: Floats | None, on_panel: bool, status: Status) -> list[Mark]:
         """Hints would cover the panel, the menu, or the atom that is pointed at."""
-        ui, head = status.headset_ui, self._tracking.head
-        marks = [mark for hand in self._tracking.hands for mark in hand_marks.hand_marks(hand)]
-        if (hand := self._focus_hand()) and hand.aim is not None:
-            marks.append(hand_marks.focus_beam(ray_of(hand.aim)))
-        if not status.settings.headset.hints or self._menu or (ui and ui.quad):
+        tracking, marks = self._tracking, []
+        for hand in tracking.hands:
+            marks += hand_marks.hand_marks(hand)
+        if focus_aim is not None:
+            marks.append(hand_marks.focus_beam(focus_aim))
+        if not status.settings.headset.hints or self._menu or on_panel:
             return marks
         if self._pointing and not status.pointed:
-            marks += hand_marks.hint_marks(self._pointing, True, head, status)
+            marks += self._hints[0].marks(self._pointing, tracking.head, status, tracking.seconds)
         for hand in self._others:
-            marks += hand_marks.hint_marks(hand, False, head, status)
+            marks += self._hints[1].marks(hand, tracking.head, status, tracking.seconds)
         return marks

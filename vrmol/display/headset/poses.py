@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrmol.core.arrays import Floats
-from vrmol.scene.camera import Ray
+from vrmol.scene.camera import Ray, Vector
 
 _fill = struct.Struct("16d").pack_into  # Several times as quick as `np.array` of rows.
 
@@ -51,8 +51,10 @@ def quaternion_of(pose: Floats) -> list[float]:
         (xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy),
         (zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz),
     )
-    row = max(rows, key=lambda row: math.hypot(*row))
-    return [part / math.hypot(*row) for part in row]
+    squares = [rows[0][0], rows[1][1], rows[2][2], rows[3][3]]
+    x, y, z, w = rows[squares.index(max(squares))]
+    length = math.hypot(x, y, z, w)
+    return [x / length, y / length, z / length, w / length]
 
 
 def inverse_pose(pose: Floats) -> Floats:
@@ -69,24 +71,42 @@ def inverse_pose(pose: Floats) -> Floats:
     return inverse
 
 
+def place_of(pose: Floats) -> Vector:
+    """Where a pose is."""
+    return pose.item(3), pose.item(7), pose.item(11)
+
+
+def ahead_of(pose: Floats, distance_m: float) -> Vector:
+    """The point that lies so far along the way that a pose faces."""
+    (_, _, a, x), (_, _, b, y), (_, _, c, z), _ = pose.tolist()
+    return x - distance_m * a, y - distance_m * b, z - distance_m * c
+
+
 def ray_of(pose: Floats) -> Ray:
     """The ray along which a pose faces."""
     return Ray(pose[:3, 3], -pose[:3, 2])
 
 
-def pose_along(place: Floats, forward: Floats) -> Floats:
+def pose_along(place: Floats | Vector, forward: Floats | Vector) -> Floats:
     """A pose that faces that way, and whose x is level."""
-    x, y, z = forward.tolist()
+    x, y, z = _plain(forward)
     yaw, pitch = math.atan2(-x, -z) / 2, math.atan2(y, math.hypot(x, z)) / 2
     sy, cy, sp, cp = math.sin(yaw), math.cos(yaw), math.sin(pitch), math.cos(pitch)
-    return pose_matrix((cy * sp, sy * cp, -sy * sp, cy * cp), place.tolist())
+    return pose_matrix((cy * sp, sy * cp, -sy * sp, cy * cp), _plain(place))
 
 
-def faces(pose: Floats, point: Floats, within_degrees: float) -> bool:
+def faces(pose: Floats, point: Floats | Vector, within_degrees: float) -> bool:
     """Whether a point is within so many degrees of where a pose faces."""
-    towards = point - pose[:3, 3]
-    ahead = -float(pose[:3, 2] @ towards)
-    return ahead >= math.hypot(*towards) * math.cos(math.radians(within_degrees))
+    (_, _, a, px), (_, _, b, py), (_, _, c, pz), _ = pose.tolist()
+    x, y, z = _plain(point)
+    x, y, z = px - x, py - y, pz - z
+    return bool(
+        a * x + b * y + c * z >= math.hypot(x, y, z) * math.cos(math.radians(within_degrees))
+    )
+
+
+def _plain(point: Floats | Vector) -> Sequence[float]:
+    return point if isinstance(point, tuple) else point.tolist()
 
 
 def anchor_before(head: Floats, distance_m: float) -> Floats:

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 import msgspec
 
 from vrmol.core.errors import GraphicsError
-from vrmol.display.headset.probe_report import PATIENCE_S, ProbeRequest, RuntimeReport
+from vrmol.display.headset.discovery import has_manifest
+from vrmol.display.headset.probe_report import ASKING, PATIENCE_S, ProbeRequest, RuntimeReport
 from vrmol.system.windows import end_at_once_on_a_crash
 
-_RETRY_S = 5.0
+_RETRY_S, _MANIFEST_S = 5.0, 1.5
+_IMPORTING_S = 10.0  # For the child to load pyopenxr.
 _CRASHED = "the OpenXR runtime crashed or hung when it was asked for a headset; restart it"
 _CHILD = (
     "import sys; sys.path[:] = sys.argv[2:]; "
@@ -59,19 +61,22 @@ class RuntimeWatcher:
 
     `after_absence` ignores a headset until it has been seen to be absent, as after the runtime
     itself closed the session. SteamVR is launched only by the first look, and only with `launch`.
+    While no runtime is registered there is no child: WiVRn registers only once a headset connects.
     """
 
     def __init__(self, after_absence: bool = False, launch: bool = False) -> None:
         self.found = False
         self._after_absence, self._launch = after_absence, launch
-        self._first = RuntimeReport(problem=_CRASHED)
-        self._answered, self._closed = threading.Event(), threading.Event()
+        self.late_problem: str | None = None  # A first answer that `first` did not wait for.
+        self._first, self._overdue = RuntimeReport(ASKING), False
+        self._asking, self._answered, self._closed = (threading.Event() for _ in range(3))
         self._child: subprocess.Popen[bytes] | None = None
         threading.Thread(target=self._watch, name="runtime watcher", daemon=True).start()
 
-    def first(self) -> RuntimeReport:
-        """Waits for the first answer."""
-        self._answered.wait(PATIENCE_S)
+    def first(self, patience_s: float = PATIENCE_S) -> RuntimeReport:
+        """The first answer, or the problem `ASKING` if the runtime takes longer over it."""
+        self._asking.wait(_IMPORTING_S)
+        self._overdue = not self._answered.wait(patience_s)
         return self._first
 
     def close(self) -> None:
@@ -82,6 +87,10 @@ class RuntimeWatcher:
 
     def _watch(self) -> None:
         while not self._closed.is_set():
+            if not self._launch and not has_manifest():
+                self._after_absence = False
+                self._closed.wait(_MANIFEST_S)
+                continue
             self._child = _start("launch" if self._launch else "watch")
             self._launch = False
             if self._closed.is_set():
@@ -92,8 +101,12 @@ class RuntimeWatcher:
             self._closed.wait(_RETRY_S)
 
     def _note(self, report: RuntimeReport) -> None:
+        if report.problem == ASKING:
+            self._asking.set()
+            return
         self._after_absence &= report.problem is None
         self.found = report.problem is None and not self._after_absence
         if not self._answered.is_set():
-            self._first = report
+            self._first, self.late_problem = report, report.problem if self._overdue else None
             self._answered.set()
+            self._asking.set()

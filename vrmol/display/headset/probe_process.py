@@ -14,6 +14,7 @@ from vrmol.core.errors import GraphicsError
 from vrmol.display.headset.discovery import HeadsetLost, active_manifest, would_launch_steamvr
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.probe_report import (
+    ASKING,
     PATIENCE_S,
     Devices,
     ProbeRequest,
@@ -44,6 +45,8 @@ def main(request: ProbeRequest) -> None:
 def _look(request: ProbeRequest) -> Iterator[RuntimeReport]:
     """An inspection also reports before its session, in case that crashes."""
     report = RuntimeReport()
+    if request == "launch":
+        yield RuntimeReport(ASKING)
     try:
         if request == "watch" and would_launch_steamvr(active_manifest()):
             raise GraphicsError("SteamVR is not running; start it")
@@ -67,7 +70,7 @@ def _devices(runtime: Runtime, system: Any) -> Devices:
         headset=properties.system_name.decode(errors="replace"),
         eye_size=(view.recommended_image_rect_width, view.recommended_image_rect_height),
         tracks_position=bool(properties.tracking_properties.position_tracking),
-        tracks_eyes=runtime.tracks_eyes(system),
+        tracks_eyes=runtime.tracks_eyes(system) or runtime.has_social_eyes(system),
         tracks_hands=runtime.tracks_hands(system),
         passthrough=xr.EnvironmentBlendMode.ALPHA_BLEND in runtime.blend_modes(system)
         or runtime.has_passthrough_layer(system),

@@ -7,6 +7,7 @@ import msgspec
 ProbeRequest = Literal["launch", "watch", "inspect"]
 
 PATIENCE_S = 40.0  # SteamVR may have to start first.
+ASKING = "the OpenXR runtime has not answered yet"  # The problem while the first look is under way.
 
 
 class Devices(msgspec.Struct, frozen=True):

@@ -5,7 +5,7 @@ meanings, so that the pointing hand can change within a session.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 SIDES = ("left", "right")
 
@@ -29,10 +29,18 @@ _STICK = {"stick": "thumbstick", "stick_click": "thumbstick/click"}
 _PAD = {"pad": "trackpad", "pad_click": "trackpad/click"}
 _WAND = {"grip": "squeeze/click", "trigger": "trigger/value", "menu": "menu/click", **_PAD}
 _ANALOGUE = {"grip": "squeeze/value", "trigger": "trigger/value", **_STICK}
+# On an Index, squeeze/value senses the fingers, and reads 1 at a light touch.
+_INDEX = _ANALOGUE | {"grip": "squeeze/force"}
 _A_AND_B = {"primary": "a/click", "secondary": "b/click"}
 _X_AND_Y = {"primary": "x/click", "secondary": "y/click", "menu": "menu/click"}
 _SIMPLE = {"grip": "select/click", "menu": "menu/click"}
-_NAMES = {"squeeze": "Grip", "thumbstick": "Stick", "thumbstick/click": "Stick press"}
+_PINCH = {"grip": "pinch_ext/value"}
+_NAMES = {
+    "squeeze": "Grip",
+    "pinch_ext": "Pinch",
+    "thumbstick": "Stick",
+    "thumbstick/click": "Stick press",
+}
 _DIRECTIONS = ("up", "down", "left", "right")
 _STICK_NAMES = {direction: f"Stick {direction}" for direction in _DIRECTIONS}
 _PAD_NAMES = {direction: f"Pad {direction}" for direction in _DIRECTIONS} | {
@@ -47,6 +55,10 @@ class Profile:
     name: str
     left: Mapping[str, str]  # For each action, its path below /user/hand/left/input/.
     right: Mapping[str, str]
+    # The levels at which a control is pressed and let go, where those are not the usual ones.
+    thresholds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    vibrates: bool = True
+    may_be_bare: bool = False  # Runtimes present a tracked hand as this.
 
     def bindings(self) -> list[tuple[str, str]]:
         """Pairs of an action and a full path."""
@@ -54,7 +66,8 @@ class Profile:
         for side in SIDES:
             inputs = {**_EVERYWHERE, **getattr(self, side)}
             pairs += [(action, f"/user/hand/{side}/input/{at}") for action, at in inputs.items()]
-            pairs.append(("haptic", f"/user/hand/{side}/output/haptic"))
+            if self.vibrates:
+                pairs.append(("haptic", f"/user/hand/{side}/output/haptic"))
         return pairs
 
     def button_names(self, side: str) -> dict[str, str]:
@@ -73,11 +86,20 @@ PROFILES = {
         "Touch", _ANALOGUE | _X_AND_Y, _ANALOGUE | _A_AND_B
     ),
     "/interaction_profiles/valve/index_controller": Profile(
-        "Index", _ANALOGUE | _A_AND_B, _ANALOGUE | _A_AND_B
+        "Index", _INDEX | _A_AND_B, _INDEX | _A_AND_B, {"grip": (0.4, 0.1)}
     ),
     "/interaction_profiles/htc/vive_controller": Profile("Vive", _WAND, _WAND),
     "/interaction_profiles/microsoft/motion_controller": Profile(
         "Windows Mixed Reality", _WAND | _STICK, _WAND | _STICK
     ),
-    "/interaction_profiles/khr/simple_controller": Profile("simple", _SIMPLE, _SIMPLE),
+    "/interaction_profiles/khr/simple_controller": Profile(
+        "simple", _SIMPLE, _SIMPLE, may_be_bare=True
+    ),
 }
+# Of XR_EXT_hand_interaction. Its pinch serves where the runtime gives no joints.
+HAND_PROFILES = {
+    "/interaction_profiles/ext/hand_interaction_ext": Profile(
+        "hand", _PINCH, _PINCH, {"grip": (0.9, 0.6)}, vibrates=False, may_be_bare=True
+    )
+}
+ALL_PROFILES = PROFILES | HAND_PROFILES

@@ -15,6 +15,9 @@ OPENGL = "XR_KHR_opengl_enable"
 DEPTH = "XR_KHR_composition_layer_depth"
 EYE_GAZE = "XR_EXT_eye_gaze_interaction"
 HAND_TRACKING = "XR_EXT_hand_tracking"
+SOCIAL_EYES = "XR_FB_eye_tracking_social"
+HAND_SOURCE = "XR_EXT_hand_tracking_data_source"
+HAND_INTERACTION = "XR_EXT_hand_interaction"
 USER_PRESENCE = "XR_EXT_user_presence"
 VISIBILITY_MASK = "XR_KHR_visibility_mask"
 REFRESH_RATE = "XR_FB_display_refresh_rate"
@@ -22,7 +25,7 @@ PASSTHROUGH = "XR_FB_passthrough"
 STEREO = xr.ViewConfigurationType.PRIMARY_STEREO
 _WANTED = (
     *(OPENGL, DEPTH, VISIBILITY_MASK, REFRESH_RATE, PASSTHROUGH, USER_PRESENCE),
-    *(EYE_GAZE, HAND_TRACKING),
+    *(EYE_GAZE, SOCIAL_EYES, HAND_TRACKING, HAND_SOURCE, HAND_INTERACTION),
 )
 _PATIENCE_S = 0.8  # With the waits before it, less than the silence that the watchdog allows.
 
@@ -71,6 +74,8 @@ class Runtime:
             offered = xr.enumerate_instance_extension_properties()
             self.offered = sorted({extension.extension_name.decode() for extension in offered})
             self.enabled = [name for name in _WANTED if name in self.offered]
+            if HAND_SOURCE in self.enabled and HAND_TRACKING not in self.enabled:
+                self.enabled.remove(HAND_SOURCE)
             application = xr.ApplicationInfo("vrmol", api_version=xr.Version(1, 0, 0))
             self.instance = xr.create_instance(
                 xr.InstanceCreateInfo(
@@ -121,11 +126,18 @@ class Runtime:
         return bool(support.supports_hand_tracking)
 
     def tracks_eyes(self, system: Any) -> bool:
-        """Whether the system says that it tracks the eyes."""
+        """Whether the system says that it tracks the eyes, in the standard's way."""
         support = xr.SystemEyeGazeInteractionPropertiesEXT()
         if EYE_GAZE in self.enabled:
             self.properties(system, support)
         return bool(support.supports_eye_gaze_interaction)
+
+    def has_social_eyes(self, system: Any) -> bool:
+        """Whether the system tracks each eye for an avatar, which is Meta's way."""
+        support = xr.SystemEyeTrackingPropertiesFB()
+        if SOCIAL_EYES in self.enabled:
+            self.properties(system, support)
+        return bool(support.supports_eye_tracking)
 
     def has_passthrough_layer(self, system: Any) -> bool:
         """Whether the system shows the real room as a layer, which is Meta's way."""

@@ -15,6 +15,7 @@ from vrmol.display.headset.discovery import HeadsetLost
 from vrmol.display.headset.frame_timing import DisplayPeriod, Standby
 from vrmol.display.headset.graphics import Graphics
 from vrmol.display.headset.openxr import xr
+from vrmol.display.headset.parallel_views import ParallelViews
 from vrmol.display.headset.poses import checked_pose, inverse_pose
 from vrmol.display.headset.runtime import STEREO, Runtime
 from vrmol.display.headset.visibility_mask import VisibilityMask
@@ -35,6 +36,7 @@ _EVENT_BUFFER = struct.pack("i12x", Event.EVENT_DATA_BUFFER)  # Its type, and no
 _read_flags = struct.Struct("16xQ").unpack_from
 _read_location = struct.Struct("16xQ7f").unpack_from
 _read_views = struct.Struct("16x11f4x").iter_unpack
+_write_view = struct.Struct("11f").pack_into
 
 
 class Locator:
@@ -73,7 +75,8 @@ class XrSession:
         self.profiles_changed = True
         self.time = 0  # When the current frame will be seen, in the runtime's nanoseconds.
         self.time_argument, self.world_argument = ctypes.c_int64(), ctypes.c_void_p()  # For `bind`.
-        self.mask = VisibilityMask(runtime, self.handle)
+        self._parallel = ParallelViews()
+        self.mask = VisibilityMask(runtime, self.handle, self._parallel)
         self._period, self._standby = DisplayPeriod(), Standby()
         self._in_frame = self._seen = False
         self._waiter: threading.Thread | None = None
@@ -143,7 +146,7 @@ class XrSession:
                 change = self._event_as(xr.EventDataDisplayRefreshRateChangedFB)
                 self._period.announce(change.to_display_refresh_rate)
             elif event == Event.EVENT_DATA_VISIBILITY_MASK_CHANGED_KHR:
-                self.mask.version += 1
+                self.mask.note_change()
 
     def recentred(self) -> bool:
         """True once, for the first frame after the user has recentred the view."""
@@ -212,12 +215,16 @@ class XrSession:
         return pose if flags & POSITION_VALID else None
 
     def eyes(self) -> list[tuple[Floats, Edges]]:
-        """Each eye's `world_to_eye` and edges, or none while their poses are not valid."""
+        """Each eye's `world_to_eye` and edges, or none while their poses are not valid. Both look
+        the same way, even through canted displays."""
         self._view_query.display_time = self.time
         if (result := self._locate_views()) < 0:
             raise failure(result)
         if _read_flags(self._view_state)[0] & VALID != VALID or self._view_count.value != 2:
             return []
+        if parallel := self._parallel(*_read_views(self.views)):
+            for view, numbers in zip(self.views, parallel, strict=True):
+                _write_view(view, xr.View.pose.offset, *numbers)
         eyes, tan = [], math.tan
         for x, y, z, w, px, py, pz, left, right, up, down in _read_views(self.views):
             if (pose := checked_pose(x, y, z, w, px, py, pz)) is None:

@@ -29,13 +29,14 @@ class SingleButton:
         """Whether a press is under way that must not move the molecule yet."""
         return self._role == "undecided"
 
+    def let_go(self) -> None:
+        """Forgets a press, when the hand is gone or has both buttons."""
+        self._role = "grip"
+
     def interpret(
-        self, hand: Hand | None, presses: bool, on_atom: bool, other_grips: bool, now_s: float
-    ) -> Hand | None:
+        self, hand: Hand, presses: bool, on_atom: bool, other_grips: bool, now_s: float
+    ) -> Hand:
         """The hand as if it had both buttons. `presses` says that a press now is the trigger."""
-        if hand is None or hand.has_trigger:
-            self._role = "grip"
-            return hand
         if "grip" in hand.pressed:
             self._role = "trigger" if presses else "undecided"
             self._at_press = hand

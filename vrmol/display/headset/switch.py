@@ -90,8 +90,8 @@ class SwitchingDisplay:
     def begin(self, status: Status) -> FrameViews | None:
         """Begins the frame in the headset if that is worn, and otherwise in the window."""
         self._settings = status.settings
-        if self._watcher and self._watcher.found:
-            self._return_to_headset(self._watcher)
+        if self._watcher:
+            self._follow_watcher(self._watcher)
         frame_views = self._begin_in_headset(self.headset, status) if self.headset else None
         if frame_views is None and (self._desktop or not self.headset or self._left_alone()):
             frame_views = self._begin_in_window(status)
@@ -179,7 +179,12 @@ class SwitchingDisplay:
         self._listener.tell(f"{loss}; drawing in the window until {until}")
         self.watch(RuntimeWatcher(after_absence=loss.for_good))
 
-    def _return_to_headset(self, watcher: RuntimeWatcher) -> None:
+    def _follow_watcher(self, watcher: RuntimeWatcher) -> None:
+        if watcher.late_problem:
+            self._listener.tell(f"no headset: {watcher.late_problem}")
+            watcher.late_problem = None
+        if not watcher.found:
+            return
         watcher.close()
         self._watcher = None
         try:

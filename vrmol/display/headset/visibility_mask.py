@@ -8,6 +8,7 @@ import numpy as np
 from vrmol.core.arrays import Array
 from vrmol.display.headset.calls import bind
 from vrmol.display.headset.openxr import xr
+from vrmol.display.headset.parallel_views import ParallelViews
 from vrmol.display.headset.runtime import STEREO, VISIBILITY_MASK, Runtime
 
 _Mesh = xr.VisibilityMaskTypeKHR
@@ -17,9 +18,18 @@ class VisibilityMask:
     """Gives the runtime's mask as (n, 3, 2) float32 triangles on the plane z = -1 of an eye's own
     space, so that their coordinates are tangents, like `View.edges`. With no mask, n is 0."""
 
-    def __init__(self, runtime: Runtime, session_handle: Any) -> None:
-        self._runtime, self._session_handle = runtime, session_handle
-        self.version = 0  # Grows when the runtime says that a mask has changed.
+    def __init__(self, runtime: Runtime, session_handle: Any, parallel: ParallelViews) -> None:
+        self._runtime, self._session_handle, self._parallel = runtime, session_handle, parallel
+        self._changes = 0
+
+    @property
+    def version(self) -> int:
+        """A number that grows when a mask changes."""
+        return self._changes + self._parallel.version
+
+    def note_change(self) -> None:
+        """Takes the runtime's event that says so."""
+        self._changes += 1
 
     def hidden(self, eye: int) -> Array:
         """The triangles that cannot be seen. Asks the runtime, so keep them for a `version`."""
@@ -46,4 +56,11 @@ class VisibilityMask:
         mask.indices = indices.ctypes.data_as(ctypes.POINTER(ctypes.c_uint32))
         if fill() < 0 or indices.max() >= len(vertices) or not np.isfinite(vertices).all():
             return nothing
+        if self._parallel.turns:
+            rays = (
+                np.column_stack([vertices, -np.ones(len(vertices))]) @ self._parallel.turns[eye].T
+            )
+            if (rays[:, 2] >= 0).any():
+                return nothing
+            vertices = (rays[:, :2] / -rays[:, 2:]).astype(np.float32)
         return vertices[indices[: mask.index_count_output // 3 * 3]].reshape(-1, 3, 2)

@@ -10,10 +10,13 @@ images_busy     The compositor keeps the swapchains' images.
 broken_formats  The images of these formats have no storage, so a framebuffer is incomplete.
 runtime         "Meta Link": opaque blending only, and Meta's own extensions for the eyes and for
                 passthrough (Khronos' OpenXR-Inventory).
-                "WiVRn": a bare hand also arrives as a controller, of the profile `hand_profile`.
+hand_profile    A bare hand also arrives as a controller of this profile, as on WiVRn.
+fingertips      Hands are tracked, palms up, with the thumb, forefinger and middle finger here.
+cant_degrees    Each display is turned outwards, as in a Pimax.
 """
 
 import ctypes
+import math
 import threading
 import time
 from contextlib import contextmanager
@@ -92,6 +95,35 @@ class OtherRuntimes:
         if "period_s" in orders:
             state[0].predicted_display_period = round(1e9 * orders["period_s"])
         return result
+
+    def cant(self, views):
+        """For a head that looks straight ahead."""
+        for view, sign in (
+            zip(views, (1, -1), strict=False) if "cant_degrees" in self.orders else ()
+        ):
+            half = sign * math.radians(self.orders["cant_degrees"]) / 2
+            view.pose.orientation = xr.Quaternionf(0, math.sin(half), 0, math.cos(half))
+
+    def xrGetCurrentInteractionProfile(self, session, hand, state):
+        result = self.next("xrGetCurrentInteractionProfile")(session, hand, state)
+        if profile := self.orders.get("hand_profile"):
+            path = ctypes.c_uint64()
+            self.next("xrStringToPath")(self.instance, profile.encode(), path)
+            state[0].interaction_profile = path.value
+        return result
+
+    def xrLocateHandJointsEXT(self, tracker, ask, locations):
+        self.seen["joints_read"] = self.seen.get("joints_read", 0) + 1
+        if "fingertips" not in self.orders:
+            return self.next("xrLocateHandJointsEXT")(tracker, ask, locations)
+        locations[0].is_active, joints = True, locations[0].joint_locations
+        for joint in joints:
+            joint.location_flags = 15
+            joint.pose = xr.Posef(xr.Quaternionf(0, 0, 1, 0), xr.Vector3f(0, 1.3, -0.3))
+        tips = (xr.HandJointEXT[f"{finger}_TIP"] for finger in ("THUMB", "INDEX", "MIDDLE"))
+        for tip, place in zip(tips, self.orders["fingertips"], strict=True):
+            joints[tip].pose.position = xr.Vector3f(*place)
+        return 0
 
     def xrCreateSwapchain(self, session, description, place):
         result = self.next("xrCreateSwapchain")(session, description, place)

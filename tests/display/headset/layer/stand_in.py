@@ -3,12 +3,14 @@ blending, and the events of a headset's life. It also notes what the viewer subm
 
 In the folder STAND_IN, it reads `orders.json` and writes `seen.json`. The orders are `gaze` (a pose
 on the stage, or null while the eyes are not seen), `frusta` (angles), `unfocused`,
-and `events` (names, each sent once). `runtimes.py` adds the ways of other runtimes.
+and `events` (names, each sent once). While the file `starting` is there, no instance is made.
+`runtimes.py` adds the ways of other runtimes.
 """
 
 import ctypes
 import json
 import os
+import time
 from pathlib import Path
 
 import xr
@@ -70,6 +72,8 @@ class StandIn(OtherRuntimes):
         return ctypes.cast(function, getattr(xr, f"PFN_{name}"))
 
     def xrCreateApiLayerInstance(self, description, chain, place):
+        while (FOLDER / "starting").exists():  # As SteamVR does when it is not yet running.
+            time.sleep(0.05)
         description = self.without_own_extensions(description[0])
         link = chain[0].next_info[0]
         self.next_address = xr.PFN_xrGetInstanceProcAddr(number(link.next_get_instance_proc_addr))
@@ -124,6 +128,7 @@ class StandIn(OtherRuntimes):
         result = self.next("xrLocateViews")(session, ask, state, room, count, views)
         for eye, angles in enumerate(self.orders.get("frusta", [])[:room]):
             views[eye].fov = xr.Fovf(*angles)
+        self.cant(views[:room])
         return result
 
     def xrPollEvent(self, instance, buffer):
@@ -161,6 +166,7 @@ class StandIn(OtherRuntimes):
             "blend_mode": frame[0].environment_blend_mode.name,
             "layer_flags": [int(layer.layer_flags) for layer in layers],
             "layers": [layer.type.name.removeprefix("COMPOSITION_LAYER_") for layer in layers],
+            "turns": [list(view.pose.orientation) for layer in pictures for view in layer.views],
             "near_z": [
                 xr.CompositionLayerDepthInfoKHR.from_address(view.next).near_z
                 for layer in pictures
