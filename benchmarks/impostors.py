@@ -36,8 +36,9 @@ def _near_to_far(drawing: Drawing, level: int, height: Floats) -> Plan:
 def _time_levels(contents: OpenStructures, show: str, settings: Settings) -> dict[str, float]:
     from vrmol.render.frame import Frame
     from vrmol.render.gl import GL
+    from vrmol.render.pane_painter import PaneContents
     from vrmol.render.programs import Programs
-    from vrmol.render.renderer import DrawList, Renderer
+    from vrmol.render.renderer import Renderer
     from vrmol.render.resident import ResidentDrawing, ResidentPlan
 
     look, coordinates, programs = Look((Show(show),)), contents.coordinates(0), Programs()
@@ -61,7 +62,7 @@ def _time_levels(contents: OpenStructures, show: str, settings: Settings) -> dic
         list(plan.upload())
 
         def draw(plan: ResidentPlan = plan) -> None:
-            renderer.draw(frame, DrawList(resident, [plan]))
+            renderer.draw(frame, PaneContents(resident, [plan]))
             GL.glFinish()
 
         seconds = np.median(timeit.repeat(draw, number=1, repeat=8)[1:])

@@ -28,7 +28,7 @@ from vrmol.render.buffers import Buffer, Table, VertexArray
 from vrmol.render.frame import Eye, Frame
 from vrmol.render.gl import GL
 from vrmol.render.painter import Items, Painter
-from vrmol.render.renderer import DrawList
+from vrmol.render.pane_painter import PaneContents
 from vrmol.render.resident import ResidentPlan
 from vrmol.scene.camera import make_camera
 
@@ -90,7 +90,7 @@ def _medians_ms(works: dict[str, Callable[[], object]], rounds: int) -> dict[str
 def _drawer(easel: Easel, frame: Frame) -> Callable[[], object]:
     plan = ResidentPlan(whole_plan(easel.drawing, LEVEL))
     list(plan.upload())
-    return lambda: easel.renderer.draw(frame, DrawList(easel.resident, [plan]))
+    return lambda: easel.renderer.draw(frame, PaneContents(easel.resident, [plan]))
 
 
 def _frame(easel: Easel, size: tuple[int, int], pixels_per_angstrom: float) -> Frame:

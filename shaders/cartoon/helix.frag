@@ -39,9 +39,12 @@ bool on_band(vec3 origin, vec3 direction, float depth, out vec3 outward, out flo
     width = max(outlined_radius(width, atom_colour(atom_at(steps - more)), helix_start.xyz),
                 outlined_radius(width, atom_colour(atom_at(steps + more)), helix_start.xyz));
 #endif
-    return abs(height - share * helix_along.w) < width
-        && abs(share - 0.5) < 0.5 + OVERLAP / abs(whole_angle)
-        && depth >= slab_front && depth <= slab_back;
+    float wall_cover = pixel_cover;
+    bool met = abs(share - 0.5) < 0.5 + OVERLAP / abs(whole_angle) && width > 0.0
+            && depth >= slab_front && depth <= slab_back
+            && covers(width - abs(height - share * helix_along.w), depth);
+    if (!met) pixel_cover = wall_cover;
+    return met;
 }
 
 void main() {

@@ -9,5 +9,5 @@ uniform int first_item;
 uniform int batch_size;
 
 ivec2 batch_item() {
-    return fetch(items, first_item + gl_InstanceID * batch_size + place_in_batch).xy;
+    return fetch(items, first_item + INSTANCE * batch_size + place_in_batch).xy;
 }

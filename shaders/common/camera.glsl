@@ -2,8 +2,9 @@
 //
 // Eye space is in Å, with the eye at its origin looking down -z. "Depth" is -z. The frustum may be
 // asymmetric or orthographic, so nothing here assumes that the eye faces the middle of the picture.
+#include "common/both_eyes.glsl"
 
-layout(std140) uniform Camera {
+struct EyeCamera {
     mat4 model_to_eye;  // Rigid.
     mat4 projection;
     mat4 world_to_eye;  // From the room's metres.
@@ -29,7 +30,44 @@ layout(std140) uniform Camera {
     float cutaway_fog;
     vec4 cutaway_disc;  // Centre and radius.
     vec4 cutaway_axis;  // From the head; and one over the distance from there to the disc.
+    vec4 scene_bounds;  // The sphere around all that is shown.
+    float eye_number;
+    vec4 unused[8];  // Up to 512 bytes, the step between the eyes' blocks.
 };
+
+layout(std140) uniform Camera {
+    EyeCamera cameras[1 + BOTH_EYES];
+};
+
+// Each field goes by its bare name. These are the same for both eyes,
+#define effects cameras[0].effects
+#define metres_per_angstrom cameras[0].metres_per_angstrom
+#define background cameras[0].background
+#define fog_strength cameras[0].fog_strength
+#define orthographic cameras[0].orthographic
+#define clear_background cameras[0].clear_background
+#define cutaway_strength cameras[0].cutaway_strength
+#define cutaway_behind cameras[0].cutaway_behind
+#define cutaway_fog cameras[0].cutaway_fog
+// and these are not.
+#define model_to_eye cameras[EYE].model_to_eye
+#define projection cameras[EYE].projection
+#define world_to_eye cameras[EYE].world_to_eye
+#define viewport cameras[EYE].viewport
+#define pixel_to_ray cameras[EYE].pixel_to_ray
+#define slab_front cameras[EYE].slab_front
+#define slab_back cameras[EYE].slab_back
+#define near_depth cameras[EYE].near_depth
+#define far_depth cameras[EYE].far_depth
+#define light_direction cameras[EYE].light_direction
+#define head_position cameras[EYE].head_position
+#define fog_start cameras[EYE].fog_start
+#define fog_rate cameras[EYE].fog_rate
+#define focal_pixels cameras[EYE].focal_pixels
+#define cutaway_disc cameras[EYE].cutaway_disc
+#define cutaway_axis cameras[EYE].cutaway_axis
+#define scene_bounds cameras[EYE].scene_bounds
+#define eye_number cameras[EYE].eye_number
 
 // The ray through a pixel, scaled so that origin + t * direction is at depth t.
 void pixel_ray(vec2 pixel, out vec3 origin, out vec3 direction) {

@@ -6,6 +6,8 @@
 // A proxy lies at the nearest depth of its shape, so its fragments only ever move back.
 #include "common/camera.glsl"
 
+// Pixels by which a proxy reaches past its shape, to hold those that the shape covers in part.
+const float EDGE_PIXELS = 0.4 * float(MULTISAMPLED);
 const vec4 NOWHERE = vec4(2.0, 2.0, 2.0, 1.0);
 
 vec3 towards_eye(vec3 position) {
@@ -70,14 +72,14 @@ vec4 proxy_position(vec2 pixel, float nearest) {
 
 // The edges of the pixels of this eye whose centres are in a box.
 vec4 box_pixels(vec4 box) {
-    return round(vec4(max(picture_to_pixel(box.xy), viewport.xy),
-                      min(picture_to_pixel(box.zw), viewport.xy + viewport.zw)));
+    return round(vec4(max(picture_to_pixel(box.xy) - EDGE_PIXELS, viewport.xy),
+                      min(picture_to_pixel(box.zw) + EDGE_PIXELS, viewport.xy + viewport.zw)));
 }
 
 // gl_Position for corner 0 to 3 of a quad over a box, whose shape lies between two depths.
 vec4 box_corner(vec4 box, float nearest, float farthest, int corner) {
     vec4 pixels = box_pixels(box);
-    if (outside_slab(nearest, farthest) || any(lessThanEqual(pixels.zw, pixels.xy))) return NOWHERE;
+    if (outside_slab(nearest, farthest) || nearest == farthest || any(lessThanEqual(pixels.zw, pixels.xy))) return NOWHERE;
     return proxy_position(mix(pixels.xy, pixels.zw, vec2(corner & 1, corner >> 1)), nearest);
 }
 
@@ -86,7 +88,7 @@ vec4 box_point(vec4 box, float nearest, float farthest, out float size) {
     vec4 pixels = box_pixels(box);
     vec2 extent = pixels.zw - pixels.xy;
     size = max(max(extent.x, extent.y), 1.0);
-    if (outside_slab(nearest, farthest) || min(extent.x, extent.y) <= 0.0) return NOWHERE;
+    if (outside_slab(nearest, farthest) || nearest == farthest || min(extent.x, extent.y) <= 0.0) return NOWHERE;
     return proxy_position(0.5 * (pixels.xy + pixels.zw), nearest);
 }
 
@@ -99,7 +101,8 @@ vec4 capsule_corner(vec3 start, vec3 end, float radius, int corner) {
     vec3 first = sphere_disc(start, radius), last = sphere_disc(end, radius);
     float span = distance(first.xy, last.xy);
     vec2 along = span > 1e-3 * first.z ? (last.xy - first.xy) / span : vec2(1.0, 0.0);
-    float margin = 0.1 * pixel_to_ray.y;  // Rasterisers snap corners to a fraction of a pixel.
+    // Rasterisers snap corners to a fraction of a pixel, and cover samples off the pixel's centre.
+    float margin = (0.1 + 2.0 * EDGE_PIXELS) * pixel_to_ray.y;
     float lengthwise = (corner & 1) == 0 ? min(-first.z, span - last.z) - margin
                                          : max(first.z, span + last.z) + margin;
     float sideways = (max(first.z, last.z) + margin) * float((corner & 2) - 1);

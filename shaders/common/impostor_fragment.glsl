@@ -13,6 +13,18 @@ const float CAP_PIXELS = 0.75;
 
 out vec4 pixel;
 
+float pixel_cover = 1.0;  // With MULTISAMPLED it goes out as alpha, which becomes coverage.
+
+// Whether a ray that passes `inside` Å within a shape's outline draws anything.
+bool covers(float inside, float depth) {
+#if MULTISAMPLED
+    pixel_cover = min(0.5 + inside * pixels_per_angstrom(depth), pixel_cover);
+    return pixel_cover > 0.125;
+#else
+    return inside > 0.0;
+#endif
+}
+
 struct Hit {
     float depth;
     vec3 normal;
@@ -34,7 +46,13 @@ bool hit_sphere(vec3 origin, vec3 direction, vec3 centre, float radius, out Hit 
     vec3 outward = (miss + (depth - middle) * direction) * per_radius;
     hit = Hit(depth, outward, 1.0);
     if (depth == slab_front) hit = cap_hit(dot(outward, outward));
-    return room > 0.0 && depth <= min(middle + half_chord, slab_back);
+#if MULTISAMPLED
+    float inside = radius - length(miss);
+    if (inside < 0.0) hit.normal = normalize(hit.normal);
+#else
+    float inside = room;
+#endif
+    return covers(inside, depth) && depth <= min(middle + half_chord, slab_back);
 }
 
 // The share of the way along a capsule's axis at which sits the sphere that the ray meets first:
@@ -54,4 +72,5 @@ void write_hit(vec3 origin, vec3 direction, Hit hit, vec4 colour, vec2 light) {
     float spread = CAP_PIXELS / pixels_per_angstrom(slab_front);
     gl_FragDepth = buffer_depth(max(hit.depth, slab_front + spread * hit.rim));
     pixel = shade(colour, light, origin + hit.depth * direction, hit.normal);
+    pixel.a = pixel_cover;
 }

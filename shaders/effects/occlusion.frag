@@ -5,7 +5,8 @@
 // darken.frag averages them.
 #include "common/screen_depth.glsl"
 
-uniform float reach;  // Å.
+uniform float reach;       // Å.
+uniform float most_reach;  // Pixels.
 
 out vec4 occlusion;  // And the depth that it holds for.
 
@@ -20,14 +21,15 @@ float rise(float height, float across) {
 
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy);
-    ivec2 pixel = ivec2(viewport.xy) + 2 * cell;
+    ivec2 pixel = 2 * cell;
     float depth = depth_at(pixel);
     occlusion = vec4(0.0, depth, 0.0, 0.0);
     if (depth >= NOTHING) return;
 
     float scale = pixels_per_angstrom(depth);
-    float radius = min(reach * scale, 0.15 * viewport.w);
-    float phase = float((cell.x & 1) + 2 * (cell.y & 1));
+    float radius = min(reach * scale, most_reach);
+    ivec2 own = cell - (ivec2(viewport.xy) + 1) / 2;  // So that both eyes take the same samples.
+    float phase = float((own.x & 1) + 2 * (own.y & 1));
     vec2 direction = vec2(cos(phase * 0.785), sin(phase * 0.785));
     float total = 0.0;
     for (int k = 0; k < PAIRS; k++) {

@@ -5,6 +5,7 @@
 // the step. Places are in *voxels* of the grid. The *clearance* of a cell is the chessboard distance
 // to the nearest cell with anything to see, by which a ray leaps in from both of its ends. The
 // *inset* is a finer grid around the focus. The result is sRGB-encoded and premultiplied.
+#include "common/screen_depth.glsl"
 #include "common/cutaway.glsl"
 #include "common/shading.glsl"
 
@@ -14,18 +15,19 @@ const float OPAQUE = 0.004;  // The share of the light below which a ray ends.
 
 in vec2 place;
 
-uniform sampler2D depths;
 uniform sampler3D values;
 uniform sampler3D inset;
 uniform sampler3D clearance;
 uniform sampler3D transfer;  // One row: linear colour, and extinction in 1/Å.
-uniform mat4 eye_to_grid;
+uniform mat4 model_to_grid;
 uniform mat4 grid_to_inset;  // To texture coordinates.
 uniform vec3 grid_size;
 uniform vec3 last_cell;
 uniform vec2 value_to_row;  // Scale and shift.
 uniform vec2 step_lengths;  // In Å: in the grid, and in the inset.
-uniform vec3 to_light;      // One voxel long.
+uniform float spacing;      // Of the voxels, in Å.
+
+vec3 to_light;  // One voxel long.
 uniform float relief;
 uniform bool has_colours;
 
@@ -99,8 +101,9 @@ void main() {
     vec3 origin, direction;
     pixel_ray(full, origin, direction);
     Ray ray;
-    ray.origin = (eye_to_grid * vec4(origin, 1.0)).xyz;
-    ray.direction = mat3(eye_to_grid) * direction;
+    ray.origin = (model_to_grid * vec4(eye_to_model(origin), 1.0)).xyz;
+    ray.direction = mat3(model_to_grid) * (direction * mat3(model_to_eye));
+    to_light = spacing * (mat3(model_to_grid) * (light_direction * mat3(model_to_eye)));
     ray.direction = mix(ray.direction, vec3(1e-9), lessThan(abs(ray.direction), vec3(1e-9)));
     ray.inverse = 1.0 / ray.direction;
 

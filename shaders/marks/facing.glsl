@@ -15,3 +15,8 @@ mat2x3 facing_axes(vec3 anchor) {
     vec3 right = normalize(mix(level, vec3(1.0, 0.0, 0.0), overhead));
     return mat2x3(right, cross(facing, right));
 }
+
+// Its own depth, which a headset needs to reproject it, but never cut by the near or the far plane.
+float within_depth_range(vec4 clip) {
+    return clamp(clip.z, -0.9999 * abs(clip.w), 0.9999 * abs(clip.w));
+}

@@ -31,4 +31,5 @@ void main() {
     vec2 along_x = dFdx(texel), along_y = dFdy(texel);
     float cover = stroke_length < 0.0 ? glyph(along_x, along_y) : stroke(length(vec2(along_x.y, along_y.y)));
     pixel = vec4(colour.rgb, 1.0) * colour.a * cover;
+    if (pixel.a < 0.01) discard;  // It would leave its depth.
 }

@@ -35,7 +35,7 @@ void main() {
         offset = 0.5 * (box.xy + box.zw) + radius * (mat2(along, -along.y, along.x) * texel);
     }
     gl_Position = projection * vec4(anchor + size * (facing_axes(anchor) * offset), 1.0);
-    gl_Position.z = 0.0;  // Neither the near nor the far plane cuts it.
+    gl_Position.z = within_depth_range(gl_Position);
     if (anchor_clipped.w > 0.5 && (-anchor.z < slab_front || -anchor.z > slab_back)) {
         gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
     }

@@ -49,4 +49,5 @@ void main() {
         float cover = texel.x < -0.5 ? plate(abs(along_x) + abs(along_y)) : glyph(along_x, along_y);
         pixel = vec4(colour.rgb, 1.0) * colour.a * cover;
     }
+    if (pixel.a < 0.01) discard;  // It would leave its depth.
 }

@@ -1,8 +1,8 @@
 // A corner of a sign: a halo, a disc, or a label's plate or glyph.
 #include "marks/facing.glsl"
 
-layout(location = 0) in vec4 anchor_size;  // In world metres.
-layout(location = 1) in vec4 corner;       // The offset in sizes; then what mark_sign.frag draws.
+layout(location = 0) in vec4 corner;       // The offset in sizes; then what mark_sign.frag draws.
+layout(location = 1) in vec4 anchor_size;  // In world metres.
 layout(location = 2) in vec4 mark_colour;
 
 out vec2 offset;
@@ -23,7 +23,7 @@ void main() {
     }
     vec3 position = anchor + size * (facing_axes(anchor) * offset);
     gl_Position = projection * vec4(position, 1.0);
-    gl_Position.z = 0.0;  // Neither the near nor the far plane cuts it.
+    gl_Position.z = within_depth_range(gl_Position);
     texel = corner.zw;
     colour = mark_colour;
 }

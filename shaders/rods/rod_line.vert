@@ -21,8 +21,8 @@ void main() {
     emit_vertex(position + round_end + rod.radius * view);
 #if OUTLINES_SELECTION
     // A line cannot grow, so four instances lie a pixel or two beside it, and a fifth on it.
-    vec2 beside = vec2(gl_InstanceID & 1, 1 - (gl_InstanceID & 1)) * float((gl_InstanceID & 2) - 1);
-    if (gl_InstanceID < 4) gl_Position.xy += min(ceil(0.5 * outline_width), 2.0) * beside * 2.0 / viewport.zw * gl_Position.w;
+    vec2 beside = vec2(INSTANCE & 1, 1 - (INSTANCE & 1)) * float((INSTANCE & 2) - 1);
+    if (INSTANCE < 4) gl_Position.xy += min(ceil(0.5 * outline_width), 2.0) * beside * 2.0 / viewport.zw * gl_Position.w;
 #endif
     if (rod.faded) gl_Position = NOWHERE;
 }

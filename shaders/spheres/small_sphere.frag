@@ -15,7 +15,15 @@ void main() {
     vec2 offset = gl_FragCoord.xy - vec2(base_term.w, facing_term.w);
     vec2 place = vec2(dot(to_frame.xy, offset), dot(to_frame.zw, offset));
     float room = 1.0 - dot(place, place);
+#if MULTISAMPLED
+    float cover = min(0.5 + (1.0 - length(place)) / length(to_frame.xy), 1.0);
+    if (cover <= 0.125) discard;
+    place *= inversesqrt(max(1.0 - room, 1.0));
+    room = max(room, 0.0);
+#else
+    const float cover = 1.0;
     if (room <= 0.0) discard;
+#endif
     vec3 normal = vec3(place, sqrt(room));
 #ifndef FLAT_DEPTH
     gl_FragDepth = dot(to_depth.xyz, normal) + to_depth.w;
@@ -24,5 +32,5 @@ void main() {
     gloss /= 22.0 - 21.0 * gloss;  // As in `shade`.
     vec3 lit = base_term.rgb + facing_term.rgb * normal.z
              + (key_term.rgb + key_term.w * gloss * gloss) * key;
-    pixel = vec4(1.1984 * sqrt(lit) - 0.1901 * lit - 0.0141, 1.0);  // Fitted to the sRGB curve.
+    pixel = vec4(1.1984 * sqrt(lit) - 0.1901 * lit - 0.0141, cover);  // Fitted to the sRGB curve.
 }

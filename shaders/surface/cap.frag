@@ -5,7 +5,7 @@
 uniform sampler2D mask;
 uniform sampler2D colours;  // Weighted, with the weight in alpha.
 uniform float opacity;
-uniform vec4 region;  // The sphere in eye space within which the surface is mostly opaque.
+uniform vec4 region;  // The sphere in model space within which the surface is mostly opaque.
 uniform float erosion;  // In `place`; 0 if only the mask decides.
 
 in vec2 place;
@@ -30,7 +30,7 @@ void main() {
     float seen = texelFetch(mask, ivec2(gl_FragCoord.xy), 0).r;
     vec4 sum = textureLod(colours, place, 0.0) + vec4(vec3(0.5), 1.0) * 1e-6;
     bool inside = seen > 0.75 || (erosion > 0.0 && seen < 0.25 && among_atoms());
-    float cover = opacity * kept_at(position) * step(distance(position, region.xyz), region.w);
+    float cover = opacity * kept_at(position) * step(distance(eye_to_model(position), region.xyz), region.w);
     if (!inside || cover < 0.02) discard;
     pixel = cover * shade(vec4(DIMMED * sum.rgb / sum.a, 0.0), vec2(1.0), position, vec3(0.0, 0.0, 1.0));
 }

@@ -4,7 +4,7 @@
 
 layout(location = 0) in ivec2 item;  // Atom and copy.
 
-uniform vec3 square;  // Its middle in eye space, and half its side.
+uniform float half_side;  // Its middle is before the scene's.
 uniform float texels;  // Along that side.
 uniform float radius;
 
@@ -15,8 +15,8 @@ const vec3 UNDER_A_FIELD = vec3(0.6);  // A field is read outside a surface, so 
 
 void main() {
     vec3 centre = point_to_eye(file_to_model(item.y), atom_sphere(item.x).xyz);
-    vec3 place = (centre - vec3(square.xy, -slab_front)) / square.z;
-    sphere = 0.5 * texels * vec4(place + vec3(1.0, 1.0, 0.0), radius / square.z);
+    vec3 place = (centre - vec3(scene_bounds.xy, -slab_front)) / half_side;
+    sphere = 0.5 * texels * vec4(place + vec3(1.0, 1.0, 0.0), radius / half_side);
     vec4 own = atom_colour(item.x);
     colour = mix(own.rgb, UNDER_A_FIELD, round(own.a));
     float room = sphere.w * sphere.w - sphere.z * sphere.z;

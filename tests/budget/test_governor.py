@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from vrmol.budget.feedback_controller import Controller
 from vrmol.budget.governor import ContextLoad, Governor
+from vrmol.budget.window_rate import WindowRate
 from vrmol.config.settings import FrameSettings
 
 SETTINGS = FrameSettings(share=0.75, surface_share=0.55, max_error_px=4.0, min_resolution_scale=0.5)
@@ -33,7 +34,8 @@ class Machine:
 
     finest: float
     triangle_ms: float = 2e-4
-    effects_ms: float = 6.0
+    light_ms: float = 2.0
+    effects_ms: float = 10.0
     slowdown: float = 1.0
 
     def __post_init__(self):
@@ -52,7 +54,8 @@ class Machine:
             parts = {
                 "surface": 2 * quality.triangle_target * self.triangle_ms * pace,
                 "context": self.context.cost * self.triangle_ms * pace,
-                "effects": quality.effects * self.effects_ms * pixels * pace,
+                "light": (quality.effects > 0) * self.light_ms * pace,
+                "effects": (quality.effects > 1) * self.effects_ms * pixels * pace,
                 "other": pace,
             }
             self.governor.measure(parts, quality.triangle_target, self.context.cost)
@@ -71,18 +74,19 @@ def levers(frame):
     _, quality, error_px = frame
     return (
         2 * quality.triangle_target * Machine.triangle_ms <= SHARE_MS,
-        error_px > SETTINGS.min_error_px,
         quality.effects < 2,
+        error_px > 2,
+        quality.effects < 1,
         quality.resolution_scale < 1,
     )
 
 
-@pytest.mark.parametrize(("finest", "given_up"), [(1e4, 0), (1e6, 2), (9e6, 3), (2e7, 4)])
+@pytest.mark.parametrize(("finest", "given_up"), [(1e4, 0), (1e6, 2), (4e6, 3), (2e7, 5)])
 def test_detail_goes_in_order_and_the_frames_are_on_time(finest, given_up):
     frames = Machine(finest).run(40)[100:]
     assert max(frame[0] for frame in frames) < PERIOD_MS
-    assert levers(frames[-1]) == tuple(lever < given_up for lever in range(4))
-    if given_up > 2:  # The region has then gone on to its floor, and gets only crumbs.
+    assert levers(frames[-1]) == tuple(lever < given_up for lever in range(5))
+    if given_up > 3:  # The region has then gone on to its floor, and gets only crumbs.
         assert frames[-1][1].triangle_target < 2 * SETTINGS.min_triangles
     quality_steps = [(frame[1].effects, frame[1].resolution_scale) for frame in frames[-400:]]
     assert sum(a != b for a, b in zip(quality_steps, quality_steps[1:], strict=False)) <= 2  # noqa: RUF007
@@ -117,3 +121,26 @@ def test_no_period_lifts_every_budget():
     quality = Governor().decide(SETTINGS, 2, 0.0, ContextLoad(1e9, 4.0), 0.0)
     assert (quality.triangle_target, quality.context_target) == (math.inf, math.inf)
     assert (quality.effects, quality.resolution_scale) == (2, 1.0)
+
+
+def test_cheap_lighting_stays_while_the_shapes_coarsen():
+    _, quality, error_px = Machine(4e6, light_ms=0.5, effects_ms=1.0).run(30)[-1]
+    assert error_px > 2
+    assert quality.effects == 2
+
+
+def test_a_slow_start_climbs_to_the_best_step_when_there_is_time():
+    machine = Machine(1e4, triangle_ms=1e-6)
+    machine.governor = Governor(starts_low=True)
+    frames = machine.run(10)
+    assert (frames[0][1].effects, frames[-1][1].effects) == (1, 2)
+
+
+@pytest.mark.parametrize(("least_ms", "fps"), [(5, 60), (20, 30), (35, 20), (500, 20)])
+def test_a_window_settles_on_a_rate_that_it_can_keep_and_returns(least_ms, fps):
+    rate, settings, rates = WindowRate(), FrameSettings(), []
+    for frame in range(600):
+        rate.follow(settings, least_ms if frame < 300 else 2, frame / 30)
+        rates.append(round(1 / rate.period_s(settings)))
+    assert set(rates[30:300]) == {fps}
+    assert rates[-1] == 60

@@ -9,7 +9,7 @@ from vrmol.config.settings import Settings
 from vrmol.display.display import Status
 from vrmol.display.offscreen import OffscreenDisplay
 from vrmol.drawing.drawing import Bounds
-from vrmol.render.eyes import Eyes, target_size
+from vrmol.render.eyes import Eyes, side_by_side, target_size
 from vrmol.render.frame import Frame
 from vrmol.render.gl import GL
 from vrmol.render.marks import MarkPainter
@@ -36,7 +36,8 @@ class MarkRenderer:
     """Stands in for the renderer: marks on a flat background."""
 
     def __init__(self):
-        self._programs, self._eyes, self._target = Programs(), Eyes(), None
+        self._programs, self._target = Programs(), None
+        self._eyes = Eyes(self._programs)
         self._painter = MarkPainter(self._programs)
 
     def draw(self, frame_views, status, marks, scale=1.0, background=(0, 0, 0, 1)):
@@ -47,10 +48,12 @@ class MarkRenderer:
         GL.glClearColor(*background)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         GL.glEnable(GL.GL_DEPTH_TEST)
-        eyes = self._eyes.place(frame)
+        eyes = self._eyes.place(frame, side_by_side(frame.views, scale))
+        self._eyes.upload()
+        self._painter.upload(0, marks)
         for eye in eyes:
             self._eyes.enter(eye)
-            self._painter.draw(eye, marks)
+            self._painter.draw(eye, 0)
         GL.glScissor(0, 0, *target.size)
         return [EyeImage(target, target, eye.rectangle) for eye in eyes]
 

@@ -1,13 +1,15 @@
 """Reads back what vertex shaders make of a drawing, so that tests can judge the geometry."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vrmol.geometry.ribbon_mesh import TESSELLATIONS, piece_mesh
 from vrmol.lod.plan import whole_plan
 from vrmol.render.buffers import Buffer, VertexArray
 from vrmol.render.gl import GL, address
-from vrmol.render.programs import SHARED_UNITS, Program, capture_points, shader_source
-from vrmol.render.renderer import DrawList
+from vrmol.render.pane_painter import PaneContents
+from vrmol.render.programs import SHARED_UNITS, Program, capture_points, expanded_source
 from vrmol.render.resident import ResidentPlan
 
 _VERTEX = np.dtype([("corner", np.float32, 4), ("place_in_batch", np.int32)])
@@ -27,7 +29,7 @@ class Capture:
         self._index = [i for i, layer in enumerate(layers) if layer.painter == painter][which]
         self.layer, self._painter = layers[self._index], easel.resident.painters[self._index]
         self._widths = _FEEDBACK[painter]
-        source = shader_source(f"cartoon/{painter}.vert")
+        source = expanded_source(f"cartoon/{painter}.vert")
         if painter == "ribbon":
             source = source.replace("void main", "out vec3 place;\nvoid main")
             source = source.replace("emit_vertex(position);", "place = position;")
@@ -49,7 +51,7 @@ class Capture:
     def outputs(self, corners, **uniforms):
         """By name, arrays of (items, corners, width)."""
         self.easel.renderer.draw(
-            self._frame, DrawList(self.easel.resident, progress=self._progress)
+            replace(self._frame, progress=self._progress), PaneContents(self.easel.resident)
         )
         run = self._plan.plan.runs[self._index]
         first = run.first if self.layer.painter == "helix" else 0  # It finds items by vertex.

@@ -10,8 +10,9 @@ from vrmol.drawing.colours.palette import build_palette
 from vrmol.lod.plan import whole_plan
 from vrmol.render.frame import Frame
 from vrmol.render.gl import GL, address
+from vrmol.render.pane_painter import PaneContents
 from vrmol.render.programs import Programs
-from vrmol.render.renderer import DrawList, Renderer
+from vrmol.render.renderer import Renderer
 from vrmol.render.resident import ResidentDrawing, ResidentPlan
 from vrmol.render.targets import read_pixels
 from vrmol.scene.camera import View
@@ -61,7 +62,9 @@ class Easel:
         """For each eye, its colours and its depth buffer, with the top row first."""
         resident_plan = ResidentPlan(plan or whole_plan(self.drawing, level))
         list(resident_plan.upload())
-        images = self.renderer.draw(frame or self.frame(), DrawList(self.resident, [resident_plan]))
+        images = self.renderer.draw(
+            frame or self.frame(), PaneContents(self.resident, [resident_plan])
+        )
         pictures = [(read_pixels(i.colour.name, i.rectangle), _read_depth(i)) for i in images]
         resident_plan.release()
         return pictures
@@ -75,7 +78,8 @@ class Easel:
 
 
 def _read_depth(image):
-    depth = np.empty(image.rectangle[:1:-1], np.float32)
+    rectangle = image.depth_rectangle or image.rectangle
+    depth = np.empty(rectangle[:1:-1], np.float32)
     GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, image.depth.name)
-    GL.glReadPixels(*image.rectangle, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT, address(depth))
+    GL.glReadPixels(*rectangle, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT, address(depth))
     return depth[::-1]

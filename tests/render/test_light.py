@@ -35,6 +35,7 @@ def read_light(gl, tmp_path_factory):
 
     def read(easel, frame, copy=0):
         easel.draw(frame, plan=Plan(np.empty((0, 2), np.int32), ()))
+        easel.renderer._panes[0].light.bind(frame)  # A list binds only what its own draws need.
         values = np.empty((len(easel.coordinates), 4), np.float32)
         buffer = Buffer(values.nbytes)
         programs.get("reader.vert", feedback=["light"]).use(copy=copy)

@@ -6,7 +6,7 @@ import pytest
 from tests.render.drawing_rig import Easel, look_of
 from vrmol.drawing.colours.palette import build_palette
 from vrmol.lod.first_plan import blob_sample
-from vrmol.render.renderer import DrawList
+from vrmol.render.pane_painter import PaneContents
 from vrmol.render.resident import ResidentPlan
 from vrmol.render.targets import read_pixels
 from vrmol.system.paths import EXAMPLE
@@ -21,7 +21,7 @@ def test_a_preview_looks_like_the_first_plan_that_follows_it(beside_a_drawing):
         frame, drawing = easel.frame(effects=0), easel.drawing
         plan = ResidentPlan(build_preview(easel.contents, look, 0, 0).plan)
         list(plan.upload())
-        draw_list = DrawList(easel.resident if beside_a_drawing else None, preview=plan)
+        draw_list = PaneContents(easel.resident if beside_a_drawing else None, preview=plan)
         (image,) = easel.renderer.draw(frame, draw_list)
         previewed = read_pixels(image.colour.name, image.rectangle)
         plan.release()

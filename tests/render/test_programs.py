@@ -11,7 +11,7 @@ def test_programs_for_coming_switches_are_started_one_a_frame_and_before_their_u
         programs.get(vertex, "spheres/sphere.frag")
         for vertex in ("spheres/blob_quad.vert", "spheres/sphere_quad.vert")
     ]
-    programs.get("common/screen.vert", "effects/antialias.frag")  # It knows nothing of copies.
+    programs.get("common/screen.vert", "display/stretch.frag")  # It knows nothing of copies.
     monkeypatch.setattr(GL, "glLinkProgram", lambda name: links.append(link(name)))
     answers = [(programs.ready(HAS_COPIES=False), len(links)) for _ in range(3)]
     assert answers == [(False, 1), (False, 2), (True, 2)]

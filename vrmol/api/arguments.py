@@ -80,11 +80,12 @@ def as_path(value: FilePath) -> Path:
 
 
 def as_overrides(settings: Mapping[str, Any] | None) -> dict[str, Any]:
-    """Settings by key. A frame rate among them is meant to hold in a headset too."""
+    """Settings by key. A frame rate among them is meant to hold, also in a headset."""
     if not isinstance(settings, Mapping | None):
         raise InputError(f'settings are given as {{"frame.fps": 90}}, not {settings!r}')
     values = {
         as_text(key): value.item() if isinstance(value, np.generic) else value
         for key, value in (settings or {}).items()
     }
-    return {"frame.follow_headset": False, **values} if "frame.fps" in values else values
+    fixed = {"frame.follow_headset": False, "frame.min_fps": 1000}
+    return fixed | values if "frame.fps" in values else values

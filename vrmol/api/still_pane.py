@@ -26,7 +26,7 @@ from vrmol.drawing.maps.parts import MapParts
 from vrmol.lod.first_plan import finest_cost
 from vrmol.lod.plan import PlanResult, whole_plan
 from vrmol.lod.region import RING_STRETCH
-from vrmol.render.frame import DIRECT_LIGHT, SCREEN_SPACE, Frame
+from vrmol.render.frame import DIRECT_LIGHT, SCREEN_SPACE, SUPERSAMPLING, Frame
 from vrmol.render.gl import release_all
 from vrmol.render.programs import Programs
 from vrmol.render.renderer import Renderer
@@ -44,7 +44,6 @@ if TYPE_CHECKING:  # They import numba, which many stills do not need.
     from vrmol.workers.surface.maps import MapWorker
     from vrmol.workers.surface.molecular_surface import SurfaceWorker
 
-_SUPERSAMPLING = 2.0
 _UNPLANNED_TRIANGLES = 5e6  # A drawing that costs less needs no planner, nor its compilation.
 _FINE_SURFACE_ATOMS = 400_000
 _COMPILE_POLL_S = 0.002
@@ -116,7 +115,7 @@ class StillPane:
         views, model_to_world = self.views(camera)
         full = settings.lighting.mode == "full"
         longest = max(sum(view.size[0] for view in views), views[0].size[1])
-        roomy = longest * _SUPERSAMPLING <= tiles.LARGEST_TARGET and not self._tiles
+        roomy = longest * SUPERSAMPLING <= tiles.LARGEST_TARGET and not self._tiles
         frame = Frame(
             views,
             model_to_world,
@@ -125,7 +124,8 @@ class StillPane:
             self._scene.style,
             settings,
             SCREEN_SPACE if full else DIRECT_LIGHT,
-            _SUPERSAMPLING if full and roomy else 1.0,
+            SUPERSAMPLING if full and roomy else 1.0,
+            full and settings.lighting.antialias,
             transparent=transparent,
             outlines_selection=False,
         )
@@ -150,7 +150,7 @@ class StillPane:
         self._display.close()
 
     def _render(self, frame: Frame) -> list[EyeImage]:
-        return self._renderer.draw(frame, self._feed.draw_list(frame, _NO_BUDGET, 0.0, None))
+        return self._renderer.draw(frame, self._feed.contents(frame, _NO_BUDGET, 0.0, None))
 
     def _draw_tiles(self, frame: Frame, legends: tuple[Legend, ...]) -> Array:
         """Occlusion reaches across tiles, so it is first found in a smaller view of the whole."""
@@ -185,7 +185,7 @@ class StillPane:
             self._planner = self._planner or Planner()
             self._planner.follow(drawing, self._step.positions.load(), self._step.palette.load())
             depths = frame.views[0].depths(frame.model_to_world, frame.pivot, frame.style.slab)
-            path = still_view_path(frame.views, frame.model_to_world, depths, frame.pivot)
+            path = still_view_path(frame.views, frame.model_to_world, depths, np.array(frame.pivot))
             lens = self._step.lens
             cutaway = lens.cutaway_under(drawing.placements.get(lens.source))
             path = replace(path, resolution_scale=frame.resolution_scale, cutaway=cutaway)

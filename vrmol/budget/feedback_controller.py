@@ -5,9 +5,11 @@ alone while the time is within a band of its aim. Here a cut is made at once and
 since a late frame is felt and a smaller region hardly is.
 """
 
+import math
 from dataclasses import dataclass
 
 _GROWTH = 1.25  # The most that a target grows in one step.
+_LEAST_MS = 1e-3  # What a clock may report as no time at all.
 _OUTLIER = 2.0  # A measurement of more than this many times the estimate needs a second to count.
 
 
@@ -33,7 +35,7 @@ class Estimate:
         elif measured > self.value:
             highest = 2 * _OUTLIER * self.value if self.value > 0 else measured
             self.value += self.rise * (min(measured, highest) - self.value)
-        else:
+        elif measured < self.value:
             self.value += max(self.fall, 0.5 - measured / self.value) * (measured - self.value)
 
 
@@ -47,12 +49,16 @@ class Controller:
 
     def measure(self, count: float, elapsed_ms: float) -> None:
         """Records how long `count` units took, not counting the fixed cost."""
-        if count > 0 and elapsed_ms > 0:
-            self._unit_ms.add(elapsed_ms / count)
+        if count > 0:
+            self._unit_ms.add(max(elapsed_ms, _LEAST_MS) / count)
 
     def predict_ms(self, count: float) -> float:
         """The time that `count` units are expected to take; 0 until measured."""
         return (self._unit_ms.value or 0.0) * count
+
+    def affordable(self, allowed_ms: float) -> float:
+        """The units that fit in a time; without limit until measured."""
+        return allowed_ms / self._unit_ms.value if self._unit_ms.value else math.inf
 
     def steer(self, allowed_ms: float, band_ms: float, low: float, high: float) -> float:
         """Moves the target towards the allowed time, within `low` and `high`, and returns it."""

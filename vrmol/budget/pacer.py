@@ -10,6 +10,10 @@ class Pacer:
     def __init__(self, sleep: Callable[[float], None] = time.sleep) -> None:
         self._sleep, self._due_s = sleep, 0.0
 
+    def due_s(self, period_s: float) -> float:
+        """When the next frame is due."""
+        return self._due_s + period_s
+
     def wait(self, period_s: float) -> None:
         """Returns a period after the last frame was due.
 

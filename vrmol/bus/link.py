@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, NoReturn, TypeVar
 
 from vrmol.bus.messages import Event, Heartbeat, Mailbox, read_message, seal, write_messages
+from vrmol.bus.ring import Ring
 from vrmol.bus.shared import NoRoomError, Shared, Written, remove_block, remove_folder, share
 from vrmol.core.errors import InputWarning
 
@@ -74,6 +75,10 @@ class Link:
         except NoRoomError as error:
             warnings.warn(str(error), InputWarning, stacklevel=1)
             return None
+
+    def make_ring(self, columns: int, rows: int) -> Ring:
+        """A ring in shared memory, which lasts as long as this worker."""
+        return Ring.create(self._folder, columns, rows)
 
     def receive(self, timeout_s: float = 0.0) -> list[Event]:
         """The events since the last call. It may return early with none."""

@@ -17,7 +17,7 @@ import struct
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -117,22 +117,33 @@ def share(
         return known[value]
     pickler = _PartPickler(value, lambda part: share(folder, part, known, on_write))
     pieces = [pickler.stream.getbuffer(), *(buffer.raw() for buffer in pickler.buffers)]
-    path = folder / f"{os.getpid()}-{next(_serials)}"
-    try:
-        with open(path, "xb", opener=_open_private) as file:
-            file.write(struct.pack(f"<{len(pieces) + 1}Q", len(pieces), *map(len, pieces)))
-            for piece in pieces:
-                file.write(bytes(-file.tell() % _ALIGNMENT))
-                file.write(piece)
-    except OSError as error:
-        remove_block(path)
-        raise _no_room(folder.parent, error) from error
+    chunks: list[bytes | memoryview] = [
+        struct.pack(f"<{len(pieces) + 1}Q", len(pieces), *map(len, pieces))
+    ]
+    offset = len(chunks[0])
+    for piece in pieces:
+        chunks += bytes(-offset % _ALIGNMENT), piece
+        offset += len(chunks[-2]) + len(piece)
+    path = write_block(folder, chunks)
     block: Shared[_Value] = Shared(str(path), tuple(pickler.parts))
     if isinstance(value, Reusable):
         known[value] = block
     if on_write:
         on_write(block.path)
     return block
+
+
+def write_block(folder: Path, chunks: Iterable[bytes | memoryview]) -> Path:
+    """Writes a new file of this process's into the folder, or raises `NoRoomError`."""
+    path = folder / f"{os.getpid()}-{next(_serials)}"
+    try:
+        with open(path, "xb", opener=_open_private) as file:
+            for chunk in chunks:
+                file.write(chunk)
+    except OSError as error:
+        remove_block(path)
+        raise _no_room(folder.parent, error) from error
+    return path
 
 
 def blocks_of(folder: Path, pid: int) -> set[str]:

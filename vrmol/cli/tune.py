@@ -8,7 +8,8 @@ from typing import Any
 import click
 import psutil
 
-from vrmol.budget.governor import EFFECTS, LIGHT, SURFACE
+from vrmol.budget.governor import SURFACE
+from vrmol.budget.quality_steps import LEVERS
 from vrmol.budget.tuning import Speeds, suited_values
 from vrmol.bus.messages import Event
 from vrmol.cli.options import config_option, set_option
@@ -101,7 +102,7 @@ def _speeds(frames: list[dict[str, Any]], updates: list[dict[str, Any]]) -> Spee
     def median_ms(*parts: str) -> float:
         return statistics.median(sum(f["parts_ms"].get(p, 0) for p in parts) for f in frames)
 
-    lighting_ms, surface_ms = median_ms(LIGHT, EFFECTS), median_ms(SURFACE)
+    lighting_ms, surface_ms = median_ms(*LEVERS), median_ms(SURFACE)
     return Speeds(
         statistics.median(frame["surface_triangles"] for frame in frames) / surface_ms,
         max(statistics.median(frame["work_ms"] for frame in frames) - lighting_ms - surface_ms, 0),

@@ -32,6 +32,9 @@ class WindowSettings(Section):
     overlay: Annotated[bool, About("Show the rates and budgets.")] = False
     picture_width: Annotated[int, About("Width of a saved picture.", 16, 8192)] = 2400
     picture_height: Annotated[int, About("Height of a saved picture.", 16, 8192)] = 1800
+    rest: Annotated[
+        bool, About("While nothing moves, draw one picture at full quality and then no more.")
+    ] = True
     vsync: Annotated[bool, About("Wait for the monitor: no tearing, but uneven rates.")] = False
     text_size_px: Annotated[float, About("Size of text, in pixels at normal density.", 8, 48)] = (
         14.0

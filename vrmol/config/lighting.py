@@ -19,4 +19,4 @@ class LightingSettings(Section):
     ] = 0
     screen_occlusion: Annotated[float, About("Strength of screen-space occlusion.", 0, 1)] = 0.7
     outlines: Annotated[float, About("Darkness of outlines.", 0, 1)] = 0.6
-    antialias: Annotated[bool, About("Smooth the edges in the finished picture.")] = True
+    antialias: Annotated[bool, About("Smooth edges with four samples in each pixel.")] = True

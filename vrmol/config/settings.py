@@ -19,6 +19,9 @@ class FrameSettings(Section):
     """The budget of a frame, and the limits of each lever that the governor has."""
 
     fps: Annotated[float, About("Target frames a second; 0 lifts every budget.", 0, 1000)] = 60.0
+    min_fps: Annotated[
+        float, About("A window slows as far as this before it gives up resolution.", 1, 1000)
+    ] = 20.0
     follow_headset: Annotated[bool, About("In a headset, aim at its own rate instead.")] = True
     share: Annotated[float, About("Share of the period that drawing aims at.", 0.1, 1)] = 0.8
     band: Annotated[
@@ -49,6 +52,12 @@ class FrameSettings(Section):
         float, About("Highest resolution scale; above 1 it supersamples.", 0.1, 2)
     ] = 1.0
     upload_mb: Annotated[float, About("Most data sent to the GPU in a frame.", 0.05, 1024)] = 2.0
+    stereo_passes: Annotated[
+        int, About("1 draws both eyes at once where the driver can; 0 suits the driver.", 0, 2)
+    ] = 0
+    decisions_hz: Annotated[
+        float, About("How often a headset's detail, patches and panel are chosen anew.", 1, 1000)
+    ] = 24.0
     culling: Annotated[bool, About("Skip what is outside the view or hidden.")] = True
 
 

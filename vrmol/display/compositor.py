@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from vrmol.display.screen import Screen
-from vrmol.render.buffers import VertexArray
 from vrmol.render.gl import GL
+from vrmol.render.inset import Stretcher
 from vrmol.render.programs import Programs
 from vrmol.render.targets import EyeImage, Rectangle
 
@@ -16,8 +16,7 @@ class Compositor:
 
     def __init__(self, programs: Programs) -> None:
         self._programs = programs
-        self._stretch = programs.get("display/stretch.vert", "display/stretch.frag")
-        self._no_vertices = VertexArray()
+        self._stretcher = Stretcher(programs)
 
     def draw(
         self, images: Sequence[EyeImage], screen: Screen, framebuffer: int, top_row: int = 0
@@ -40,20 +39,13 @@ class Compositor:
 
     def release(self) -> None:
         """Frees its OpenGL objects."""
-        self._no_vertices.release()
+        self._stretcher.release()
 
     def _copy(self, image: EyeImage, rectangle: Rectangle) -> None:
         if image.rectangle[2] >= rectangle[2]:
             _blit(image, rectangle)
-            return
-        # From the middle of its outer pixels, so that the other eye's do not bleed in.
-        (left, bottom, right, top), (width, height) = _corners(image.rectangle), image.colour.size
-        low = (left + 0.5) / width, (bottom + 0.5) / height
-        corners = (*low, (right - 0.5) / width, (top - 0.5) / height)
-        GL.glViewport(*rectangle)
-        self._stretch.use(picture=image.colour.colour, source=corners)
-        self._no_vertices.bind()
-        GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
+        else:
+            self._stretcher.draw(image, rectangle)
 
     def _merge(self, images: Sequence[EyeImage], screen: Screen, top_row: int) -> None:
         left, right = images
@@ -66,7 +58,7 @@ class Compositor:
             interlaced=screen.stereo.mode == "interlaced",
             left_parity=(top_row + screen.size[1] - 1) % 2,
         )
-        self._no_vertices.bind()
+        self._stretcher.no_vertices.bind()
         GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
 
 

@@ -9,6 +9,7 @@ import msgspec
 
 from vrmol.config.settings import Settings
 from vrmol.core.arrays import Array
+from vrmol.core.values import changed
 from vrmol.display.compositor import Compositor
 from vrmol.display.controls import KEY_LIST, Controls
 from vrmol.display.display import FrameViews, Listener, Status
@@ -25,7 +26,7 @@ from vrmol.render.targets import EyeImage, read_pixels
 from vrmol.scene.camera import Camera
 from vrmol.scene.state import Source
 
-_MINIMISED_WAIT_S = 0.05
+_IDLE_WAIT_S = 0.05
 _GLIDE_S = 0.4
 _NO_STEREO_CONTEXT = (
     "this window has no stereo context, so it stays mono; "
@@ -73,7 +74,7 @@ class DesktopDisplay:
     def begin(self, status: Status) -> FrameViews | None:
         """Handles the window's events, and gives the frame's views unless it is minimised."""
         window = self._window
-        polled = window.poll(_MINIMISED_WAIT_S if window.minimised else 0.0)
+        polled = window.poll(_IDLE_WAIT_S if window.minimised or status.resting else 0.0)
         if status.settings != self._settings:
             self._adopt(status.settings)
         angle = status.scene.style.field_of_view
@@ -89,9 +90,14 @@ class DesktopDisplay:
             return None
         frame_views = self._tour.frame_views(self._screen, self.camera, status, self._cursor)
         self._mouse_has_entered |= frame_views.pointer is not None
-        if self._mouse_has_entered and not self._tour.name:
-            return replace(frame_views, gaze=frame_views.pointer)
-        return frame_views
+        if self._tour.name:
+            return frame_views
+        return changed(
+            frame_views,
+            gaze=frame_views.pointer if self._mouse_has_entered else frame_views.gaze,
+            had_input=bool(polled),
+            overlay=(tuple(self._controls.remarks), window.damages, window.top, self._cursor),
+        )
 
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """Draws the eyes' images, the panel and the overlay into the window."""

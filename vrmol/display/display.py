@@ -37,6 +37,7 @@ class Status:
     desktop_ui: DesktopUiHooks | None = None
     headset_ui: HeadsetUiHooks | None = None
     viewpoint: Viewpoint = field(default_factory=Viewpoint)  # Of the person at this display.
+    resting: bool = False  # Nothing is being drawn, so `begin` waits a little for input.
     records: RecordTables = field(default_factory=RecordTables)  # Poses and compounds.
 
 
@@ -57,6 +58,10 @@ class FrameViews:
     placements: Mapping[int, Floats] = field(default_factory=dict)
     pane_marks: Mapping[int, Sequence[Mark]] = field(default_factory=dict)  # In one pane's world.
     traced: dict[str, object] = field(default_factory=dict)  # More fields for the trace's frame.
+    had_input: bool = True  # Only a window says that nothing has happened, and so may rest.
+    overlay: tuple[object, ...] = ()  # It changes with what the display lays over the images.
+    gaze_radius: float = 0.06  # Radians around the gaze that are drawn at full quality.
+    hidden_areas: Sequence[Floats] = ()  # See `Frame`.
 
 
 class Listener(Protocol):

@@ -6,7 +6,6 @@ headset's above all, go on. macOS allows windows only on the main thread.
 """
 
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -45,6 +44,7 @@ class ThreadedEventLoop(EventLoop):
         self._queue: SimpleQueue[Work] = SimpleQueue()
         self._failure: Exception | None = None
         self._finished = False
+        self._woken = threading.Event()  # By the window's events.
         opened: Future[None] = Future()
         self._thread = threading.Thread(
             target=self._run, args=(open_window, opened), name="window", daemon=True
@@ -58,11 +58,12 @@ class ThreadedEventLoop(EventLoop):
         glfw.post_empty_event()
 
     def turn(self, wait_s: float) -> None:
-        """Raises what went wrong on the window's thread, or else sleeps for `wait_s`."""
+        """Raises what went wrong on the window's thread, or else sleeps for up to `wait_s`."""
         if self._failure:
             raise self._failure
         if wait_s:
-            time.sleep(wait_s)
+            self._woken.wait(wait_s)
+        self._woken.clear()
 
     def finish(self, close_window: Work) -> None:
         """Closes the window and ends its thread, waiting only briefly."""
@@ -84,6 +85,7 @@ class ThreadedEventLoop(EventLoop):
         try:
             while not self._finished:
                 _handle_events(_LONGEST_WAIT_S)
+                self._woken.set()
                 while not self._queue.empty():
                     self._queue.get()()
         except Exception as error:

@@ -30,6 +30,7 @@ class Window:
     size: tuple[int, int]  # Of the framebuffer, in pixels. Never zero, even while minimised.
     content_scale = 1.0  # 2 on a screen of twice the normal density.
     top = 0  # The desktop's row of pixels that the picture starts in.
+    damages = 0  # Counts the times that it has lost its picture, as when it is uncovered.
     minimised: bool
 
     def __init__(self, settings: Settings, own_thread: bool = sys.platform == "win32") -> None:
@@ -102,6 +103,10 @@ class Window:
             glfw.set_window_iconify_callback,
         ):
             set_callback(self.handle, self._measure)
+        glfw.set_window_refresh_callback(self.handle, self._count_damage)
+
+    def _count_damage(self, *_: Any) -> None:
+        self.damages += 1
 
     def _resize(self, size: tuple[int, int]) -> None:
         if self._windowed:

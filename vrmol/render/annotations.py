@@ -4,15 +4,14 @@ They are in model space and the shaders size them, so turning the molecule or mo
 uploads nothing.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints
 from vrmol.render.frame import Eye
-from vrmol.render.gl import GL
+from vrmol.render.gl import GL, release_all
 from vrmol.render.programs import Programs
 from vrmol.render.stream import Stream
 from vrmol.render.text import Font
@@ -29,29 +28,23 @@ _POINTER_RADIUS = 0.024  # In lines.
 _KEPT = 8  # Enough for two marks in each of four panes.
 
 
-class _RecentUploads:
-    """The instances of the marks that were drawn last, each in a buffer of its own."""
+class AnnotationBuffers:
+    """The `Dashes` and `Lettering` of one set of marks, each in a stream of its own."""
 
-    def __init__(self, layout: np.dtype, instances_of: Callable[[Any], Floats]) -> None:
-        self._layout, self._instances_of = layout, instances_of
-        self._streams: dict[object, Stream] = {}  # The least recently drawn comes first.
+    def __init__(self) -> None:
+        self.marks: Sequence[Dashes | Lettering] = ()
+        self.shape: tuple[object, ...] = ()  # All that the calls which draw them depend on.
+        self.streams: dict[tuple[int, type], Stream] = {}  # By the mark's place and kind.
 
-    def draw(self, mark: object) -> None:
-        """Draws a mark with the program in use, and uploads it if it is new."""
-        stream = self._streams.pop(mark, None)
-        if stream is None:
-            full = len(self._streams) >= _KEPT
-            oldest = self._streams.pop(next(iter(self._streams))) if full else None
-            stream = oldest or Stream(self._layout, instanced=True)
-            stream.fill(self._instances_of(mark))
-        self._streams[mark] = stream
+    def draw(self, index: int) -> None:
+        """Draws one of its marks with the program in use."""
+        stream = self.streams[index, type(self.marks[index])]
         stream.bind()
         GL.glDrawArraysInstanced(GL.GL_TRIANGLE_STRIP, 0, 4, stream.count)
 
     def release(self) -> None:
         """Frees the buffers."""
-        for stream in self._streams.values():
-            stream.release()
+        release_all(*self.streams.values())
 
 
 class AnnotationPainter:
@@ -61,24 +54,42 @@ class AnnotationPainter:
         self._dash_program = programs.get("marks/dashes.vert", "marks/dashes.frag")
         self._letter_program = programs.get("marks/lettering.vert", "marks/lettering.frag")
         self._font = Font(_FONT_PX, _OUTLINE_PX)
-        self._dashes = _RecentUploads(_DASH, _dash_instances)
-        self._glyphs = _RecentUploads(_GLYPH, self._glyph_instances)
         self._boxes_of_text = lru_cache(maxsize=2048)(self._set_text)
         self._boxes_of_texts = lru_cache(maxsize=_KEPT)(self._set_texts)
 
-    def draw_dashes(self, marks: Sequence[Dashes]) -> None:
-        """Draws lines, which the molecule hides."""
-        for mark in marks:
-            self._dash_program.use()
-            GL.glDepthMask(False)
-            self._dashes.draw(mark)
-            GL.glDepthMask(True)
+    def upload(
+        self, buffers: AnnotationBuffers, marks: Sequence[Dashes | Lettering]
+    ) -> tuple[object, ...]:
+        """Sends the marks that are new, and returns the buffers' `shape`."""
+        if marks == buffers.marks:
+            return buffers.shape
+        shape: list[object] = []
+        for index, mark in enumerate(marks):
+            is_text, key = isinstance(mark, Lettering), (index, type(mark))
+            if key not in buffers.streams:
+                buffers.streams[key] = Stream(_GLYPH if is_text else _DASH, instanced=True)
+            stream = buffers.streams[key]
+            if index >= len(buffers.marks) or buffers.marks[index] is not mark:
+                stream.fill(self._instances(mark))
+            text = (mark.in_world, mark.line) if isinstance(mark, Lettering) else None
+            shape.append((stream.count, text))
+        buffers.marks, buffers.shape = marks, tuple(shape)
+        return buffers.shape
 
-    def draw_lettering(self, eye: Eye, marks: Sequence[Lettering]) -> None:
-        """Draws texts over all else."""
-        for mark in marks:
-            GL.glDisable(GL.GL_DEPTH_TEST)
-            for outlines in (True, False):
+    def draw_dashes(self, buffers: AnnotationBuffers) -> None:
+        """Draws lines, which the molecule hides."""
+        for index, mark in enumerate(buffers.marks):
+            if isinstance(mark, Dashes):
+                self._dash_program.use()
+                GL.glDepthMask(False)
+                buffers.draw(index)
+                GL.glDepthMask(True)
+
+    def draw_lettering(self, eye: Eye, buffers: AnnotationBuffers) -> None:
+        """Draws texts: first all their outlines, so that none covers a neighbour's ink."""
+        for index, mark in enumerate(buffers.marks):
+            for outlines in (True, False) if isinstance(mark, Lettering) else ():
+                assert isinstance(mark, Lettering)
                 self._letter_program.use(
                     atlas=self._font.atlas,
                     lie_flat=on_a_screen(eye.view),
@@ -86,13 +97,14 @@ class AnnotationPainter:
                     line=mark.line,
                     outlines=outlines,
                 )
-                self._glyphs.draw(mark)
-            GL.glEnable(GL.GL_DEPTH_TEST)
+                buffers.draw(index)
 
     def release(self) -> None:
-        """Frees its buffers and its font."""
-        for resource in (self._dashes, self._glyphs, self._font):
-            resource.release()
+        """Frees its font."""
+        self._font.release()
+
+    def _instances(self, mark: Dashes | Lettering) -> Floats:
+        return _dash_instances(mark) if isinstance(mark, Dashes) else self._glyph_instances(mark)
 
     def _glyph_instances(self, mark: Lettering) -> Floats:
         boxes, owner, halves = self._boxes_of_texts(mark.texts, mark.flush_left)

@@ -9,6 +9,7 @@ import numpy as np
 
 from vrmol.core.arrays import Array
 from vrmol.core.errors import GraphicsError
+from vrmol.render.draw_list import SCRATCH_UNIT, Recorder
 from vrmol.render.gl import GL, Counted, address
 
 _CHUNK_BYTES = 1 << 18
@@ -99,7 +100,7 @@ class Table(Buffer):
         _check_texels(like)
         super().__init__(like.nbytes, usage)
         self._texture = int(GL.glGenTextures(1))
-        GL.glActiveTexture(GL.GL_TEXTURE15)
+        GL.glActiveTexture(GL.GL_TEXTURE0 + SCRATCH_UNIT)
         GL.glBindTexture(GL.GL_TEXTURE_BUFFER, self._texture)
         channels = like.shape[-1] if like.ndim > 1 else 1
         GL.glTexBuffer(GL.GL_TEXTURE_BUFFER, texel_format(like.dtype, channels), self.name)
@@ -154,6 +155,7 @@ class VertexArray(Counted):
     ) -> None:
         super().__init__()
         self._name = int(GL.glGenVertexArrays(1))
+        self._instanced, self._divisor = 0, 1  # How many fields go by instance, and their divisor.
         self.bind()
         if indices is not None:
             GL.glBindBuffer(GL.GL_ELEMENT_ARRAY_BUFFER, indices.name)
@@ -162,10 +164,16 @@ class VertexArray(Counted):
             for location, (field, offset, *_) in enumerate((layout.fields or {}).values()):
                 _point_at(location, field, layout.itemsize, offset)
                 GL.glVertexAttribDivisor(location, int(instanced))
+                self._instanced += instanced
 
     def bind(self) -> None:
         """Makes it the source of the next draws."""
         GL.glBindVertexArray(self._name)
+        if self._instanced:  # Each record serves an instance for each eye that is drawn at once.
+            eyes = Recorder.current.eyes if Recorder.current else 1
+            for location in range(self._instanced if eyes != self._divisor else 0):
+                GL.glVertexAttribDivisor(location, eyes)
+            self._divisor = eyes
 
     def release(self) -> None:
         """Frees its GL objects."""

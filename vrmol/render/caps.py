@@ -21,7 +21,6 @@ from vrmol.render.quads import Quads
 from vrmol.render.stream import Stream, blending
 from vrmol.render.surface import SurfaceDraw, SurfacePainter
 from vrmol.render.targets import Target, sized
-from vrmol.scene.camera import moved
 
 _ROOM = 1.25  # A cap reaches this far past the bounds, for atoms that move.
 _TEXEL = 0.25  # Å: the finest that its colours are.
@@ -71,13 +70,12 @@ class CapPainter:
     ) -> None:
         """Caps one structure's surfaces of one opacity, for the eye that has been entered."""
         self._quads = self._quads or Quads()
-        x, y, _ = moved(eye.model_to_eye, frame.bounds.centre)
-        square = x, y, _ROOM * frame.bounds.radius
+        half_side = _ROOM * frame.bounds.radius
         mask = self._draw_mask(target, surface_draws)
-        colours = self._draw_colours(frame, part, square)
+        colours = self._draw_colours(frame, part, half_side)
         widest = max(surface_draws, key=lambda each: each.selection.radius)
         radius = widest.selection.radius - widest.fade / 2
-        region = *moved(eye.model_to_eye, widest.selection.centre), radius
+        region = *widest.selection.centre.tolist(), radius
         is_patch = bool(widest.selection.rim.size) and not widest.opened
         atoms, erosion = self._atoms[part], 0.0
         if is_patch and atoms.stride <= _MOST_DECIDING_STRIDE:
@@ -85,12 +83,12 @@ class CapPainter:
         target.bind()
         GL.glViewport(*eye.rectangle)
         self._programs.get("surface/cap.vert", "surface/cap.frag").use(
-            square=square,
+            half_side=half_side,
             mask=mask.colour,
             colours=colours.colour,
             opacity=widest.opacity,
             region=region,
-            erosion=erosion / (2 * square[2]),
+            erosion=erosion / (2 * half_side),
         )
         with blending():
             self._quads.draw(0, 1)
@@ -111,10 +109,8 @@ class CapPainter:
         GL.glDisable(GL.GL_CLIP_DISTANCE0)
         return mask
 
-    def _draw_colours(
-        self, frame: Frame, part: StructureDrawing, square: tuple[float, float, float]
-    ) -> Target:
-        side = min(round(2 * square[2] / _TEXEL) + 1, _MOST_TEXELS[frame.unhurried])
+    def _draw_colours(self, frame: Frame, part: StructureDrawing, half_side: float) -> Target:
+        side = min(round(2 * half_side / _TEXEL) + 1, _MOST_TEXELS[frame.unhurried])
         colours = sized(self._colours, (side, side), colour_format=GL.GL_RGBA16F, depth=False)
         self._colours = colours
         if part not in self._atoms:
@@ -125,7 +121,7 @@ class CapPainter:
         GL.glDisable(GL.GL_SCISSOR_TEST)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT)
         self._programs.get("surface/cap_colours.vert", "surface/cap_colours.frag").use(
-            square=square, texels=side, radius=atoms.radius
+            half_side=half_side, texels=side, radius=atoms.radius
         )
         GL.glEnable(GL.GL_BLEND)
         GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE)

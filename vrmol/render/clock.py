@@ -1,23 +1,32 @@
-"""Measures where a frame's time goes, on the CPU and the GPU together.
+"""Measures where a frame's time goes, without ever waiting for the GPU.
 
-Timer queries are wrong on some drivers, so this uses fences and the clock. A part's time is what
-it took to issue, and what the wait for its fence adds once everything has been issued.
+A frame leaves a *mark* after each of its parts, and the marks are looked at later. They are
+timestamps where timer queries have proved true, and fences elsewhere.
 """
 
+import ctypes
 import time
 from typing import Any
 
 from vrmol.render.gl import GL
 
-_PATIENCE_NS = 60 * 10**9
+_UNSIGNALLED = int(GL.GL_TIMEOUT_EXPIRED)
 
 
 class FrameClock:
-    """Adds up the time of each part of one frame, in `parts_ms`."""
+    """Times one frame with fences and the clock, which cannot tell the CPU's time from the GPU's.
 
-    def __init__(self) -> None:
+    A part's time is what it took to issue, and what its fence then adds.
+    """
+
+    shares_cpu = True  # Whether the CPU's work is among the parts.
+
+    def __init__(self, before: "FrameClock | None" = None) -> None:
+        """The GPU starts on this frame when it has finished the one `before`."""
         self.parts_ms: dict[str, float] = {}
-        self._fences: list[tuple[str, Any]] = []
+        self.done_at: float | None = None  # When the GPU was first seen to have finished.
+        self._before = before if before and before.done_at is None else None
+        self._marks: list[tuple[str, Any]] = []
         self._at = time.perf_counter()
 
     def spent(self, part: str) -> None:
@@ -29,16 +38,87 @@ class FrameClock:
         """Leaves out the time since the last call, which was a wait for the frame's turn."""
         self._at = time.perf_counter()
 
+    def start(self, part: str) -> None:
+        """`spent`, just before the GPU is given its first work."""
+        self.spent(part)
+
     def issued(self, part: str) -> None:
         """`spent`, for a part that gave the GPU work. The GPU starts on it at once."""
-        self._fences.append((part, GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0)))
+        self._marks.append((part, GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0)))
         GL.glFlush()
         self.spent(part)
 
-    def finish(self) -> None:
-        """Waits until the GPU has done all that was issued."""
-        fences, self._fences = self._fences, []
-        for part, fence in fences:
-            GL.glClientWaitSync(fence, 0, _PATIENCE_NS)
+    def poll(self) -> bool:
+        """Whether the GPU has finished the frame. The frame before must have been polled first."""
+        if self._before and self._before.done_at:
+            self._at, self._before = max(self._at, self._before.done_at), None
+        while self._marks and GL.glClientWaitSync(self._marks[0][1], 0, 0) != _UNSIGNALLED:
+            part, fence = self._marks.pop(0)
             GL.glDeleteSync(fence)
             self.spent(part)
+        if not self._marks and self.done_at is None:
+            self.done_at = self._at
+        return not self._marks
+
+
+class QueryPool:
+    """Query objects, each used again once its result has been read."""
+
+    def __init__(self) -> None:
+        self.free: list[int] = []
+        self._result = ctypes.c_uint64()
+        self._address = ctypes.addressof(self._result)
+
+    def stamp(self) -> int:
+        """Has the GPU note the time at which it gets here."""
+        query = self.free.pop() if self.free else int(GL.glGenQueries(1)[0])
+        GL.glQueryCounter(query, GL.GL_TIMESTAMP)
+        return query
+
+    def read(self, query: int, what: int) -> int:
+        """A query's result, or whether it has one."""
+        GL.glGetQueryObjectui64v(query, what, self._address)
+        return self._result.value
+
+    def release(self) -> None:
+        """Frees those that are not in use."""
+        GL.glDeleteQueries(len(self.free), self.free)
+        self.free = []
+
+
+class GpuClock(FrameClock):
+    """Times the GPU's work on one frame with timestamps. The CPU's is not among its parts."""
+
+    shares_cpu = False
+
+    def __init__(self, queries: QueryPool, before: FrameClock | None) -> None:
+        super().__init__(before)
+        self._queries = queries
+
+    def spent(self, part: str) -> None:
+        """Does nothing, since the GPU works meanwhile."""
+
+    def start(self, part: str) -> None:
+        """Marks where the GPU starts on the frame."""
+        self.skip()
+        self.issued(part)
+
+    def issued(self, part: str) -> None:
+        """Marks the end of a part."""
+        self._marks.append((part, self._queries.stamp()))
+
+    def poll(self) -> bool:
+        """Whether the GPU has finished the frame."""
+        queries, marks = self._queries, self._marks
+        if marks and queries.read(marks[-1][1], GL.GL_QUERY_RESULT_AVAILABLE):
+            before = 0
+            for index, (part, query) in enumerate(marks):
+                stamp = queries.read(query, GL.GL_QUERY_RESULT)
+                if index:
+                    self.parts_ms[part] = self.parts_ms.get(part, 0.0) + (stamp - before) / 1e6
+                before = stamp
+                queries.free.append(query)
+            start = max(self._at, (self._before and self._before.done_at) or 0.0)
+            self.done_at = min(start + sum(self.parts_ms.values()) / 1000, time.perf_counter())
+            self._marks, self._before = [], None
+        return not self._marks

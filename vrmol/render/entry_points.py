@@ -6,6 +6,7 @@ numbers alone: a pointer is an address, `bytes` or None.
 
 import ctypes
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import OpenGL
@@ -30,7 +31,9 @@ _QUICK = {
     "glBindBufferRange": "vuuunn",
     "glBindFramebuffer": "vuu",
     "glBindTexture": "vuu",
+    "glBindTextures": "vuip",
     "glBindVertexArray": "vu",
+    "glBlendColor": "vffff",
     "glBlendFunc": "vuu",
     "glClearColor": "vffff",
     "glColorMask": "vbbbb",
@@ -39,7 +42,11 @@ _QUICK = {
     "glDepthMask": "vb",
     "glDisable": "vu",
     "glEnable": "vu",
+    "glFramebufferTexture": "vuuui",
+    "glGetQueryObjectui64v": "vuup",
+    "glQueryCounter": "vuu",
     "glScissor": "viiii",
+    "glScissorArrayv": "vuip",
     "glUniform1f": "vif",
     "glUniform1i": "vii",
     "glUniform2f": "viff",
@@ -51,6 +58,7 @@ _QUICK = {
     "glUniformMatrix4fv": "viibp",
     "glUseProgram": "vu",
     "glViewport": "viiii",
+    "glViewportArrayv": "vuip",
 }
 _MAY_WAIT = {
     "glBlitFramebuffer": "viiiiiiiiuu",
@@ -60,11 +68,14 @@ _MAY_WAIT = {
     "glClientWaitSync": "uput",
     "glDrawArrays": "vuii",
     "glDrawArraysInstanced": "vuiii",
+    "glDrawElements": "vuiup",
     "glDrawElementsBaseVertex": "vuiupi",
     "glDrawElementsInstanced": "vuiupi",
+    "glDrawElementsInstancedBaseVertex": "vuiupii",
     "glFenceSync": "puu",
     "glFlush": "v",
     "glMultiDrawElementsBaseVertex": "vupupip",
+    "glMultiDrawElementsIndirect": "vuupii",
     "glTexImage2D": "vuiiiiiuup",  # Not in every frame, but PyOpenGL knows no type for a stencil.
 }
 SIGNATURES = _QUICK | _MAY_WAIT
@@ -74,8 +85,10 @@ def bind_when_called(namespace: dict[str, Any]) -> None:
     """Puts them in place of PyOpenGL's. Windows has no address until a context is current."""
 
     def first_call(name: str) -> Callable[..., Any]:
+        find = cache(partial(_entry_point, name, namespace["glGetError"]))
+
         def call(*arguments: Any) -> Any:
-            function = _entry_point(name, namespace["glGetError"])
+            function = find()
             if namespace[name] is call:
                 namespace[name] = function
             return function(*arguments)

@@ -2,32 +2,38 @@
 
 import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-import numpy as np
-
 from vrmol.render.buffers import Buffer
+from vrmol.render.draw_list import Recorder
 from vrmol.render.frame import Eye, Frame
 from vrmol.render.gl import GL
-from vrmol.render.programs import BLOCKS
+from vrmol.render.programs import BLOCKS, Programs
 from vrmol.render.targets import Rectangle
-from vrmol.scene.camera import Vector, eye_position, moved, scale_of
+from vrmol.scene.camera import View, scale_of
 from vrmol.scene.colours import parse_colour
 from vrmol.scene.lens import Cutaway
 
-_BLOCK = struct.Struct("88f160x")  # Of one eye: 512 bytes suits every driver's alignment.
+_BLOCK = struct.Struct("96f128x")  # Of one eye: 512 bytes suits every driver's alignment.
 _NO_CUTAWAY = (0.0,) * 11
 
 
 def target_size(frame: Frame) -> tuple[int, int]:
     """The size that holds every eye at the highest resolution, so that none is allocated later."""
     scale = max(frame.resolution_scale, frame.settings.frame.max_resolution_scale)
-    total = tallest = 0
-    for view in frame.views:
-        width, height = _scaled(view.size, scale)
-        total, tallest = total + width, max(tallest, height)
-    return total, tallest
+    rectangles = side_by_side(frame.views, scale)
+    return rectangles[-1][0] + rectangles[-1][2], max(each[3] for each in rectangles)
+
+
+def side_by_side(views: Sequence[View], scale: float, bottom: int = 0) -> list[Rectangle]:
+    """A rectangle for each view, in a row."""
+    rectangles, left = [], 0
+    for view in views:
+        width, height = max(round(view.size[0] * scale), 1), max(round(view.size[1] * scale), 1)
+        rectangles.append((left, bottom, width, height))
+        left += width
+    return rectangles
 
 
 def to_linear(encoded: float) -> float:
@@ -35,51 +41,92 @@ def to_linear(encoded: float) -> float:
     return encoded / 12.92 if encoded <= 0.04045 else ((encoded + 0.055) / 1.055) ** 2.4
 
 
-def _scaled(size: tuple[int, int], scale: float) -> tuple[int, int]:
-    return max(round(size[0] * scale), 1), max(round(size[1] * scale), 1)
-
-
 class Eyes:
-    """The uniform buffer that holds a `Camera` block for each eye."""
+    """The uniform buffer that holds a `Camera` block for each eye of each pane.
 
-    def __init__(self) -> None:
+    It is all that a frame writes before it runs the draw list.
+    """
+
+    def __init__(self, programs: Programs) -> None:
+        self.one_pass = False  # Whether a pair of eyes is drawn at once.
+        self._switches = programs.switches
         self._buffer = Buffer(0, GL.GL_STREAM_DRAW)
+        self._blocks: list[bytes] = []
 
     def place(
-        self, frame: Frame, rectangles: Sequence[Rectangle] = (), cutaway: Cutaway | None = None
+        self, frame: Frame, rectangles: Sequence[Rectangle], cutaway: Cutaway | None = None
     ) -> list[Eye]:
-        """Works out each eye and uploads its block. All eyes share the light, highlights and fog
-        of one head between them, so that nothing shimmers. They lie side by side, unless
-        `rectangles` says where."""
-        metres, matrices, head = scale_of(frame.model_to_world), [], (0.0, 0.0, 0.0)
-        count = len(frame.views)
+        """Works out each eye and its block, for the next `upload`.
+
+        All eyes share the light and highlights of one head between them, so nothing shimmers.
+        """
+        metres, count = scale_of(frame.model_to_world), len(frame.views)
+        placed, head = [], [0.0, 0.0, 0.0, 1.0]
         for view in frame.views:
-            matrices.append(view.model_to_eye(frame.model_to_world))
-            x, y, z = eye_position(matrices[-1])
-            head = head[0] + x / count, head[1] + y / count, head[2] + z / count
-        (x, y, z), length = frame.style.light, math.hypot(*frame.style.light)
-        light = x / length, y / length, z / length
-        eyes, blocks, left = [], b"", 0
-        for index, view in enumerate(frame.views):
-            beside = (left, 0, *_scaled(view.size, frame.resolution_scale))
-            rectangle = rectangles[index] if rectangles else beside
-            towards = np.array(moved(view.world_to_eye, light, 0))
-            eyes.append(Eye(index, view, matrices[index], rectangle, towards))
-            blocks += _block(frame, eyes[-1], head, metres, cutaway)
-            left += rectangle[2]
-        self._buffer.replace(blocks)
+            matrix = view.world_to_eye.dot(frame.model_to_world)
+            matrix[:3] /= metres
+            a, e, i, _, b, f, j, _, c, g, k, _, x, y, z, _ = columns = matrix.ravel("F").tolist()
+            head[0] -= (a * x + e * y + i * z) / count
+            head[1] -= (b * x + f * y + j * z) / count
+            head[2] -= (c * x + g * y + k * z) / count
+            placed.append((view, matrix, columns))
+        eyes = []
+        for index, (view, matrix, columns) in enumerate(placed):
+            eyes.append(eye := Eye(index, view, matrix, rectangles[index], len(self._blocks)))
+            self._blocks.append(_block(frame, eye, columns, head, metres, cutaway))
         return eyes
 
-    def enter(self, eye: Eye) -> None:
+    def upload(self) -> None:
+        """Sends the blocks of the eyes that have been placed since the last call."""
+        self._buffer.replace(b"".join(self._blocks))
+        self._blocks = []
+
+    def each(self, eyes: Sequence[Eye], singly: bool = False, shrink: int = 1) -> Iterator[Eye]:
+        """Directs what is drawn to each eye in turn, or with `one_pass` to a pair at once.
+
+        The rectangles are `shrink` times smaller, for a pass at a lower resolution.
+        """
+        recorder = Recorder.current
+        if singly or len(eyes) != 2 or not (self.one_pass and recorder):
+            for eye in eyes:
+                self.enter(eye, shrink)
+                yield eye
+            return
+        sides = [side for eye in eyes for side in _shrunk(eye.rectangle, shrink)]
+        GL.glViewportArrayv(0, 2, struct.pack("8f", *sides))
+        GL.glScissorArrayv(0, 2, struct.pack("8i", *sides))
+        self._bind(eyes[0], 2)
+        yield eyes[0]
+
+    def enter(self, eye: Eye, shrink: int = 1) -> None:
         """Directs what is drawn next to this eye. The scissor keeps wide points inside it."""
-        GL.glViewport(*eye.rectangle)
-        GL.glScissor(*eye.rectangle)
-        block = (BLOCKS["Camera"], self._buffer.name, eye.index * _BLOCK.size, _BLOCK.size)
-        GL.glBindBufferRange(GL.GL_UNIFORM_BUFFER, *block)
+        GL.glViewport(*_shrunk(eye.rectangle, shrink))
+        GL.glScissor(*_shrunk(eye.rectangle, shrink))
+        self._bind(eye, 1)
 
     def release(self) -> None:
         """Frees its GL objects."""
         self._buffer.release()
+
+    def _bind(self, eye: Eye, count: int) -> None:
+        self._switches["BOTH_EYES"] = count == 2
+        if Recorder.current:
+            Recorder.current.eyes = count
+        block = BLOCKS["Camera"], self._buffer.name, eye.block * _BLOCK.size, count * _BLOCK.size
+        GL.glBindBufferRange(GL.GL_UNIFORM_BUFFER, *block)
+
+
+def light_towards(frame: Frame, view: View) -> tuple[float, float, float]:
+    """The unit vector towards the light, in a view's eye space."""
+    (x, y, z), length = frame.style.light, math.hypot(*frame.style.light)
+    across, up, back = (view.world_to_eye[:3, :3].dot((x, y, z)) / length).tolist()
+    return across, up, back
+
+
+def _shrunk(rectangle: Rectangle, shrink: int) -> Rectangle:
+    left, bottom, width, height = rectangle
+    start, low = -(-left // shrink), -(-bottom // shrink)
+    return start, low, -(-(left + width) // shrink) - start, -(-(bottom + height) // shrink) - low
 
 
 @lru_cache(maxsize=8)
@@ -87,39 +134,74 @@ def _linear(colour: str) -> tuple[float, ...]:
     return tuple(to_linear(byte / 255) for byte in parse_colour(colour))
 
 
-def _block(frame: Frame, eye: Eye, head: Vector, metres: float, cutaway: Cutaway | None) -> bytes:
-    """Laid out as `camera.glsl` declares it."""
-    view = eye.view
+def _moved(columns: list[float], point: Sequence[float], weight: float = 1.0) -> tuple[float, ...]:
+    a, e, i, _, b, f, j, _, c, g, k, _, d, h, m, _ = columns
+    x, y, z = point[:3]
+    return (
+        a * x + b * y + c * z + d * weight,
+        e * x + f * y + g * z + h * weight,
+        i * x + j * y + k * z + m * weight,
+    )
+
+
+def _block(
+    frame: Frame,
+    eye: Eye,
+    columns: list[float],
+    head: Sequence[float],
+    metres: float,
+    cutaway: Cutaway | None,
+) -> bytes:
+    """Laid out as `camera.glsl` declares it. `columns` are those of the eye's `model_to_eye`."""
+    view, style, radius = eye.view, frame.style, frame.bounds.radius
     world_to_eye = (view.world_to_eye / metres).ravel("F").tolist()
     world_to_eye[15] = 1
     left, right, bottom, top = view.edges
     x, y, width, height = eye.rectangle
     unit = metres if view.orthographic else 1
     step_x, step_y = (right - left) / width / unit, (top - bottom) / height / unit
-    front, back = view.depths(frame.model_to_world, frame.pivot, frame.style.slab)
-    middle = -moved(eye.model_to_eye, frame.bounds.centre)[2]
-    fog_start = max(middle - 0.35 * frame.bounds.radius, front)
-    fog_end = max(min(middle + frame.bounds.radius, back), fog_start + 1)
+    near, far = front, back = view.near_m / metres, view.far_m / metres
+    if style.slab:
+        front, back = view.depths(frame.model_to_world, frame.pivot, style.slab)
+    centre = _moved(columns, frame.bounds.centre.tolist())
+    fog_start = max(-centre[2] - 0.35 * radius, front)
+    fog_end = max(min(radius - centre[2], back), fog_start + 1)
+    per_length = metres / math.hypot(*style.light)
+    light_x, light_y, light_z = _moved(world_to_eye, style.light, 0)
     return _BLOCK.pack(
-        *eye.model_to_eye.ravel("F").tolist(),
+        *columns,
         *view.projection_columns(metres),
         *world_to_eye,
-        *eye.rectangle,
-        *(step_x, step_y, left / unit - x * step_x, bottom / unit - y * step_y),
-        *(front, back, view.near_m / metres, view.far_m / metres),
-        *(*eye.light.tolist(), frame.effects),
-        *(*moved(eye.model_to_eye, head), metres),
-        *(*_linear(frame.style.background), frame.settings.lighting.fog),
-        *(fog_start, 1 / (fog_end - fog_start), view.orthographic, frame.transparent),
-        1 / step_y,
-        *(_cutaway_fields(cutaway, eye, head) if cutaway else _NO_CUTAWAY),
+        *(
+            x,
+            y,
+            width,
+            height,
+            step_x,
+            step_y,
+            left / unit - x * step_x,
+            bottom / unit - y * step_y,
+        ),
+        *(front, back, near, far, light_x * per_length, light_y * per_length, light_z * per_length),
+        frame.effects,
+        *_moved(columns, head),
+        metres,
+        *_linear(style.background),
+        *(frame.settings.lighting.fog, fog_start, 1 / (fog_end - fog_start)),
+        *(view.orthographic, frame.transparent, 1 / step_y),
+        *(_cutaway_fields(cutaway, view, columns, head[:3]) if cutaway else _NO_CUTAWAY),
+        *centre,
+        *(radius, eye.index, 0, 0, 0),
     )
 
 
-def _cutaway_fields(cutaway: Cutaway, eye: Eye, head: Vector) -> tuple[float, ...]:
-    centre, axis = moved(eye.model_to_eye, cutaway.centre), (0.0, 0.0, -1.0, 0.0)
-    if not eye.view.orthographic:
+def _cutaway_fields(
+    cutaway: Cutaway, view: View, columns: list[float], head: Sequence[float]
+) -> tuple[float, ...]:
+    axis: tuple[float, ...] = (0.0, 0.0, -1.0, 0.0)
+    if not view.orthographic:
         distance = max(math.dist(cutaway.centre, head), 1e-3)
-        x, y, z = ((to - at) / distance for to, at in zip(cutaway.centre, head, strict=True))
-        axis = *moved(eye.model_to_eye, (x, y, z), 0), 1 / distance
+        towards = [(to - at) / distance for to, at in zip(cutaway.centre, head, strict=True)]
+        axis = *_moved(columns, towards, 0), 1 / distance
+    centre = _moved(columns, cutaway.centre)
     return cutaway.strength, cutaway.behind, cutaway.fog, *centre, cutaway.radius, *axis

@@ -7,11 +7,12 @@ from vrmol.core.arrays import Floats
 from vrmol.core.values import frame_value
 from vrmol.drawing.drawing import Bounds
 from vrmol.render.targets import Rectangle
-from vrmol.scene.camera import View
+from vrmol.scene.camera import Vector, View
 from vrmol.scene.marks import Mark
 from vrmol.scene.state import Style
 
 DIRECT_LIGHT, SHADOWS, SCREEN_SPACE = range(3)  # The values of `Frame.effects`.
+SUPERSAMPLING = 2.0  # The resolution scale of a still.
 
 
 @frame_value
@@ -22,7 +23,7 @@ class Eye:
     view: View
     model_to_eye: Floats  # Rigid: eye space is in Å.
     rectangle: Rectangle  # Where it is drawn in the frame's target.
-    light: Floats  # The unit vector towards the light, in eye space.
+    block: int  # Which of the frame's `Camera` blocks is its own.
 
 
 @frame_value
@@ -34,17 +35,29 @@ class Tile:
 
 
 @frame_value
+class GazeSpot:
+    """The place in the room that is looked at, and the angle around it that is seen sharply."""
+
+    point: Vector
+    radius: float  # Radians.
+
+
+@frame_value
 class Frame:
     """The views, the style and the quality of one frame."""
 
     views: Sequence[View]
     model_to_world: Floats
-    pivot: Floats  # The camera's centre in model space, from which the slab is measured.
+    pivot: Floats | Vector  # The camera's centre in model space, from which the slab is measured.
     bounds: Bounds
     style: Style
     settings: Settings
     effects: int = DIRECT_LIGHT  # The costliest lighting that the budget allows.
     resolution_scale: float = 1.0
+    multisampled: bool = False
+    progress: float = 1.0  # Of the atoms' glide to their last time step.
+    gaze: GazeSpot | None = None  # Where the resolution is full, whatever its scale.
+    hidden_areas: Sequence[Floats] = ()  # For each eye, (n, 3, 2) tangents that its lens hides.
     unhurried: bool = True  # No budget: finish now what could be spread over frames.
     transparent: bool = False  # Leave the background clear, for a still or for passthrough.
     marks: Sequence[Mark] = ()
@@ -53,3 +66,9 @@ class Frame:
     outlines_selection: bool = True
     tile: Tile | None = None
     is_overview: bool = False  # The tiles that follow take their occlusion from this frame.
+    whole_rows: int = 0  # Of the views that these are an inset in, if they are one.
+
+    @property
+    def full_rows(self) -> int:
+        """The height of an eye's whole picture at resolution scale 1."""
+        return self.whole_rows or self.views[0].size[1]

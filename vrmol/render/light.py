@@ -18,7 +18,7 @@ import numpy as np
 from vrmol.core.arrays import Floats, Mask
 from vrmol.drawing.drawing import Drawing, StructureDrawing
 from vrmol.render.buffers import Buffer, Table, VertexArray
-from vrmol.render.frame import DIRECT_LIGHT, Eye, Frame
+from vrmol.render.frame import DIRECT_LIGHT, Frame
 from vrmol.render.gl import GL, draws_in_software, release_all
 from vrmol.render.occluders import (
     COLUMNS,
@@ -256,35 +256,44 @@ class AtomLight:
         _programs(programs)
         self._default_share = _SOFTWARE_SHARE if draws_in_software() else _HARDWARE_SHARE
         self._block = Buffer(_BLOCK.size, GL.GL_STREAM_DRAW)
-        self._publish(_UNLIT)
-        self._lighting: _Lighting | None = None
+        self._held = b""
+        self.lighting: _Lighting | None = None
         self._work: Work | None = None
 
-    def update(self, frame: Frame, eyes: list[Eye], resident: ResidentDrawing) -> None:
-        """Does this frame's share of the work.
+    def update(self, frame: Frame, resident: ResidentDrawing) -> None:
+        """Does a share of the work.
 
-        It is called once a frame, before any eye is drawn, with the atoms' tables bound. It leaves
-        another framebuffer bound, and the scissor off."""
+        It is called before the draw list is run, with the atoms' tables bound. It leaves another
+        framebuffer bound, and the scissor off."""
         if frame.effects == DIRECT_LIGHT:
             return
-        if self._lighting and self._lighting.atoms is not resident.atoms:
+        if self.lighting and self.lighting.atoms is not resident.atoms:
             self._forget()
-        if self._lighting is None and resident.drawing.shows_atoms:
+        if self.lighting is None and resident.drawing.shows_atoms:
             layout = light_layout(resident.drawing)
-            self._lighting = _Lighting(resident.atoms, layout, self._programs)
+            self.lighting = _Lighting(resident.atoms, layout, self._programs)
         share = frame.settings.lighting.atoms_per_frame or self._default_share
         GL.glDisable(GL.GL_SCISSOR_TEST)
         GL.glEnable(GL.GL_PROGRAM_POINT_SIZE)
         GL.glEnable(GL.GL_BLEND)
-        light = eyes[0].model_to_eye[:3, :3].T @ eyes[0].light
-        self._spend(math.inf if frame.unhurried else share, light, resident.drawing)
+        light = frame.model_to_world[:3, :3].T @ frame.style.light
+        self._spend(
+            math.inf if frame.unhurried else share, light / math.hypot(*light), resident.drawing
+        )
         GL.glDisable(GL.GL_BLEND)
-        self._publish(self._lighting.bind(frame) if self._lighting else _UNLIT)
+
+    def bind(self, frame: Frame) -> None:
+        """Binds the values, and the block that describes them."""
+        block = self.lighting.bind(frame) if self.lighting else _UNLIT
+        if block != self._held:
+            self._block.replace(block)
+            self._held = block
+        GL.glBindBufferBase(GL.GL_UNIFORM_BUFFER, BLOCKS["Light"], self._block.name)
 
     def _spend(self, share: float, light: Floats, drawing: Drawing) -> None:
         spent = 0.0
         while spent < share:
-            if self._work is None and (lighting := self._lighting):
+            if self._work is None and (lighting := self.lighting):
                 if lighting.follows(drawing):
                     self._work = lighting.next_pass(light, math.isinf(share), share)
                 else:
@@ -296,14 +305,10 @@ class AtomLight:
                 self._work = None
             spent += cost or 0
 
-    def _publish(self, block: bytes) -> None:
-        self._block.replace(block)
-        GL.glBindBufferBase(GL.GL_UNIFORM_BUFFER, BLOCKS["Light"], self._block.name)
-
     def _forget(self) -> None:
-        if self._lighting:
-            self._lighting.release()
-        self._lighting = self._work = None
+        if self.lighting:
+            self.lighting.release()
+        self.lighting = self._work = None
 
     def release(self) -> None:
         """Frees its GL objects."""

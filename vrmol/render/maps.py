@@ -1,5 +1,7 @@
 """Draws isosurfaces and volumes, and binds the field that colours surfaces."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from vrmol.core.arrays import Floats
@@ -106,7 +108,7 @@ class MapPainter:
             GL.glDepthFunc(GL.GL_LESS)
 
     def draw_volumes(
-        self, frame: Frame, eyes: list[Eye], target: Target, draw_list: MapDraw
+        self, frame: Frame, eyes: Sequence[Eye], target: Target, draw_list: MapDraw
     ) -> None:
         """Draws the volumes over all that is opaque in `target`, whose depths end the rays."""
         scale = min(draw_list.sampling**_PIXELS_POWER / frame.resolution_scale, 1.0)
@@ -126,7 +128,7 @@ class MapPainter:
             GL.glScissor(0, 0, *size)
             for index, volume in enumerate(draw_list.resident.parts.volumes):
                 _blend(index > 0)
-                self._march(eye, target, draw_list.resident, volume, step)
+                self._march(target, draw_list.resident, volume, step)
             target.bind()
             self._eyes.enter(eye)
             _blend(True)
@@ -145,11 +147,10 @@ class MapPainter:
         self._programs.get(*_ISOSURFACE).use(opacity=opacity, as_lines=as_lines, in_lens=in_lens)
 
     def _march(
-        self, eye: Eye, target: Target, resident: ResidentMaps, volume: RenderedVolume, step: float
+        self, target: Target, resident: ResidentMaps, volume: RenderedVolume, step: float
     ) -> None:
         values, cells = resident.textures[volume.grid.values], resident.textures[volume.clearance]
         to_grid, inset = volume.grid.model_to_grid[[2, 1, 0, 3]], volume.inset or volume.grid
-        eye_to_grid = to_grid @ np.linalg.inv(eye.model_to_eye)
         self._programs.switches["HAS_INSET"] = volume.inset is not None
         self._programs.get(*_VOLUME).use(
             depths=target.depth,
@@ -157,13 +158,13 @@ class MapPainter:
             inset=resident.textures[inset.values],
             clearance=cells,
             transfer=resident.textures[volume.table.rows],
-            eye_to_grid=eye_to_grid,
+            model_to_grid=to_grid,
             grid_to_inset=resident.to_texture(inset) @ np.linalg.inv(to_grid),
             grid_size=values.shape[::-1],
             last_cell=[count - 1 for count in cells.shape[::-1]],
             value_to_row=resident.to_row(volume.table),
             step_lengths=(step * volume.spacing, step * volume.inset_spacing),
-            to_light=eye_to_grid[:3, :3] @ eye.light * volume.spacing,
+            spacing=volume.spacing,
             relief=volume.relief,
             has_colours=values.coloured,
         )

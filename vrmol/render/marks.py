@@ -1,27 +1,37 @@
 """Draws marks: balls and rods as capsules in the scene, and halos and labels as signs over it."""
 
+import struct
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints
-from vrmol.render.annotations import AnnotationPainter
+from vrmol.render.annotations import AnnotationBuffers, AnnotationPainter
 from vrmol.render.buffers import Buffer
 from vrmol.render.frame import Eye
-from vrmol.render.gl import GL
+from vrmol.render.gl import GL, release_all
 from vrmol.render.programs import Programs
 from vrmol.render.stream import Stream, blending
 from vrmol.render.text import SOLID, Font, corners
 from vrmol.scene.marks import Ball, Dashes, Disc, Halo, Label, Lettering, Mark, Rod, on_a_screen
 
 _CAPSULE = np.dtype([("start_radius", "f4", 4), ("end_dash", "f4", 4), ("colour", "f4", 4)])
-_SIGN = np.dtype([("anchor_size", "f4", 4), ("corner", "f4", 4), ("colour", "f4", 4)])
-_ANCHOR_SIZE, _CORNER, _COLOUR = slice(0, 4), slice(4, 8), slice(8, 12)
-_MESHES = {Rod: (10, 2), Ball: (24, 6)}  # Sides round the axis, and bands in each cap.
+_SIGN = np.dtype([("corner", "f4", 4), ("anchor_size", "f4", 4), ("colour", "f4", 4)])
+_pack_capsule, _pack_sign = struct.Struct("12f").pack, struct.Struct("8f").pack
+_MESH = (24, 6)  # Sides round a capsule's axis, and bands in each cap.
 _LABEL_FONT_PX = 40
-_HALO = corners(np.array([[-1, -1, 1, 1, -2, -2, -2, -2]], np.float32))
-_DISC = corners(np.array([[-1, -1, 1, 1, -3, -3, -3, -3]], np.float32))
+
+
+def _rows(vertices: Floats) -> list[bytes]:
+    """The corners of a sign, ready for `join` to put the rest of each vertex after them."""
+    return [*map(bytes, np.ascontiguousarray(vertices, np.float32)), b""]
+
+
+_SHAPES = {
+    shape: _rows(corners(np.array([[-1, -1, 1, 1, code, code, code, code]], np.float32)))
+    for shape, code in ((Halo, -2), (Disc, -3))
+}
 
 
 def _capsule_indices(sides: int, bands: int) -> Ints:
@@ -32,107 +42,103 @@ def _capsule_indices(sides: int, bands: int) -> Ints:
     return np.stack(quads, axis=-1).astype(np.uint16).ravel()
 
 
-class _CapsuleBatch:
-    """Marks of one shape that are all opaque, or all not."""
+class MarkBuffers:
+    """One set of marks on the GPU. It keeps its buffers, so a list that draws them stays true."""
 
-    def __init__(self, sides: int, bands: int) -> None:
-        self.mesh = (sides, bands)
-        indices = _capsule_indices(sides, bands)
-        self._index_count = len(indices)
-        self._indices = Buffer(indices.nbytes)
-        self._indices.write(indices)
-        self.instances = Stream(_CAPSULE, self._indices, instanced=True)
-
-    def draw(self) -> None:
-        """Draws the instances with the program in use."""
-        self.instances.bind()
-        GL.glDrawElementsInstanced(
-            GL.GL_TRIANGLES, self._index_count, GL.GL_UNSIGNED_SHORT, None, self.instances.count
-        )
+    def __init__(self, indices: Buffer) -> None:
+        self.opaque, self.see_through = (Stream(_CAPSULE, indices, instanced=True) for _ in "ab")
+        self.signs = Stream(_SIGN)
+        self.annotations = AnnotationBuffers()
 
     def release(self) -> None:
-        """Frees its buffers."""
-        self.instances.release()
-        self._indices.release()
+        """Frees its GL objects."""
+        release_all(self.opaque, self.see_through, self.signs, self.annotations)
 
 
 class MarkPainter:
-    """Draws the marks of a frame in each eye, having uploaded them once."""
+    """Uploads sets of marks, each to a numbered slot, and draws them."""
 
     def __init__(self, programs: Programs) -> None:
         self._capsule_program = programs.get("marks/mark_capsule.vert", "marks/mark_capsule.frag")
         self._sign_program = programs.get("marks/mark_sign.vert", "marks/mark_sign.frag")
-        self._capsules = {
-            (shape, opaque): _CapsuleBatch(*mesh)
-            for opaque in (True, False)
-            for shape, mesh in _MESHES.items()
-        }
-        self._signs = Stream(_SIGN)
+        indices = _capsule_indices(*_MESH)
+        self._index_count, self._indices = len(indices), Buffer(indices.nbytes)
+        self._indices.write(indices)
+        self._slots: list[MarkBuffers] = []
         self._annotations = AnnotationPainter(programs)
         self._font = Font(_LABEL_FONT_PX)
         self._lettering = lru_cache(maxsize=1024)(self._letter)
-        self._marks: Sequence[Mark] = ()
 
-    def draw(self, eye: Eye, marks: Sequence[Mark]) -> None:
+    def upload(self, slot: int, marks: Sequence[Mark]) -> tuple[object, ...]:
+        """Fills a slot. While the result stays the same, so do the calls that draw it."""
+        while len(self._slots) <= slot:
+            self._slots.append(MarkBuffers(self._indices))
+        capsules: tuple[list[bytes], list[bytes]] = [], []
+        signs: list[bytes] = []
+        lines: list[Dashes | Lettering] = []
+        for mark in marks:
+            if type(mark) is Rod:
+                row = _pack_capsule(
+                    *mark.start, mark.radius_m, *mark.end, mark.dash_m, *mark.colour
+                )
+                capsules[mark.colour[3] < 1].append(row)
+            elif type(mark) is Ball:
+                row = _pack_capsule(*mark.centre, mark.radius_m, *mark.centre, 0, *mark.colour)
+                capsules[mark.colour[3] < 1].append(row)
+            elif isinstance(mark, Label):
+                signs += self._label(mark)
+            elif isinstance(mark, Halo | Disc):
+                rest = _pack_sign(*mark.centre, mark.radius_m, *mark.colour)
+                signs.append(rest.join(_SHAPES[type(mark)]))
+            elif isinstance(mark, Dashes | Lettering):
+                lines.append(mark)
+        own = self._slots[slot]
+        return (
+            own.opaque.fill(b"".join(capsules[0])),
+            own.see_through.fill(b"".join(capsules[1])),
+            own.signs.fill(b"".join(signs)),
+            self._annotations.upload(own.annotations, lines),
+        )
+
+    def draw(self, eye: Eye, slot: int) -> None:
         """Call it last, with the eye entered and the depth test on. It rebinds vertex arrays."""
-        if not marks:
-            return
-        if eye.index == 0 or marks is not self._marks:
-            self._upload(marks)
+        own = self._slots[slot]
         with blending():
-            self._annotations.draw_dashes([mark for mark in marks if isinstance(mark, Dashes)])
-            self._draw_capsules()
-            lettering = [mark for mark in marks if isinstance(mark, Lettering)]
-            self._annotations.draw_lettering(eye, lettering)
-            self._draw_signs(eye)
+            self._annotations.draw_dashes(own.annotations)
+            self._draw_capsules(own.opaque, True)
+            self._draw_capsules(own.see_through, False)
+            GL.glDepthFunc(GL.GL_ALWAYS)  # They cover all else, and leave their own depth.
+            self._annotations.draw_lettering(eye, own.annotations)
+            if own.signs.count:
+                self._sign_program.use(atlas=self._font.atlas, lie_flat=on_a_screen(eye.view))
+                own.signs.draw_triangles()
+            GL.glDepthFunc(GL.GL_LESS)
 
     def release(self) -> None:
         """Frees its buffers and fonts."""
-        self._annotations.release()
-        for capsules in self._capsules.values():
-            capsules.release()
-        self._signs.release()
-        self._font.release()
+        release_all(self._annotations, *self._slots, self._indices, self._font)
 
-    def _upload(self, marks: Sequence[Mark]) -> None:
-        self._marks = marks
-        rows: dict[tuple[type, bool], list[tuple[float, ...]]] = {key: [] for key in self._capsules}
-        signs = []
-        for mark in marks:
-            if isinstance(mark, Halo | Disc):
-                shape = _HALO if isinstance(mark, Halo) else _DISC
-                signs.append(_sign(shape, mark, mark.centre, mark.radius_m))
-            elif isinstance(mark, Label):
-                signs.append(self._label(mark))
-            elif isinstance(mark, Ball | Rod):
-                rows[type(mark), mark.colour[3] >= 1].append(_capsule(mark))
-        for key, capsules in self._capsules.items():
-            capsules.instances.fill(np.array(rows[key], np.float32))
-        self._signs.fill(np.concatenate(signs) if signs else np.empty(0))
+    def _draw_capsules(self, capsules: Stream, opaque: bool) -> None:
+        if capsules.count:
+            self._capsule_program.use(mesh=_MESH)
+            GL.glEnable(GL.GL_CULL_FACE)
+            GL.glDepthMask(opaque)
+            capsules.bind()
+            GL.glDrawElementsInstanced(
+                GL.GL_TRIANGLES, self._index_count, GL.GL_UNSIGNED_SHORT, None, capsules.count
+            )
+            GL.glDepthMask(True)
+            GL.glDisable(GL.GL_CULL_FACE)
 
-    def _draw_capsules(self) -> None:
-        for (_, opaque), capsules in self._capsules.items():
-            if capsules.instances.count:
-                self._capsule_program.use(mesh=capsules.mesh)
-                GL.glEnable(GL.GL_CULL_FACE)
-                GL.glDepthMask(opaque)
-                capsules.draw()
-                GL.glDepthMask(True)
-                GL.glDisable(GL.GL_CULL_FACE)
+    def _label(self, label: Label) -> tuple[bytes, bytes]:
+        (plate, glyphs), (*behind, opacity) = self._lettering(label.text), label.background
+        place = *label.position, label.height_m
+        return (
+            _pack_sign(*place, *behind, opacity * label.colour[3]).join(plate),
+            _pack_sign(*place, *label.colour).join(glyphs),
+        )
 
-    def _draw_signs(self, eye: Eye) -> None:
-        if self._signs.count:
-            self._sign_program.use(atlas=self._font.atlas, lie_flat=on_a_screen(eye.view))
-            GL.glDisable(GL.GL_DEPTH_TEST)
-            self._signs.draw_triangles()
-            GL.glEnable(GL.GL_DEPTH_TEST)
-
-    def _label(self, label: Label) -> Floats:
-        vertices = _sign(self._lettering(label.text), label, label.position, label.height_m)
-        vertices[:6, _COLOUR] = (*label.background[:3], label.background[3] * label.colour[3])
-        return vertices
-
-    def _letter(self, text: str) -> Floats:
+    def _letter(self, text: str) -> tuple[list[bytes], list[bytes]]:
         """The corners of a plate and its glyphs, in lines up from the middle of its lower edge."""
         font, lines = self._font, text.splitlines() or [""]
         half_width = max(map(font.width, lines)) / 2
@@ -145,18 +151,4 @@ class MarkPainter:
         vertices = corners(np.concatenate([[plate], *glyphs]))
         vertices[:, :2] /= (font.line_px, -font.line_px)
         vertices[:6, 2:] = -1 - 0.25 * (vertices[:6, :2] > 0)  # Where in the plate, for its edge.
-        return vertices
-
-
-def _capsule(mark: Ball | Rod) -> tuple[float, ...]:
-    if isinstance(mark, Ball):
-        return (*mark.centre, mark.radius_m, *mark.centre, 0.0, *mark.colour)
-    return (*mark.start, mark.radius_m, *mark.end, mark.dash_m, *mark.colour)
-
-
-def _sign(shape: Floats, mark: Halo | Disc | Label, anchor: Floats, size_m: float) -> Floats:
-    vertices = np.empty((len(shape), 12), np.float32)
-    vertices[:, _ANCHOR_SIZE] = (*anchor, size_m)
-    vertices[:, _CORNER] = shape
-    vertices[:, _COLOUR] = mark.colour
-    return vertices
+        return _rows(vertices[:6]), _rows(vertices[6:])

@@ -32,6 +32,7 @@ class Painter:
     # Whether its vertex shaders end in `emit_vertex`. Impostors cut themselves at the slab.
     cut_by_planes = False
     writes_cover = False  # Whether its fragments bring their own opacity, premultiplied.
+    per_eye = False  # Whether `draw` depends on the eye, so that both cannot be drawn at once.
     spans_residues = False  # Whether one primitive stands for a run of residues.
 
     def __init__(self, layer: Layer, tables: Mapping[str, Table], programs: Programs) -> None:
@@ -47,7 +48,8 @@ class Painter:
         """Does the work that all eyes share, before any is drawn. It may bind framebuffers."""
 
     def draw(self, frame: Frame, eye: Eye, items: Items) -> None:
-        """Draws a run of items for the eye that has been entered."""
+        """Draws a run of items for the eyes that have been entered. It is recorded, and so must
+        neither depend on the pose nor upload anything."""
         raise NotImplementedError
 
     def release(self) -> None:

@@ -2,7 +2,7 @@
 
 import ctypes
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from vrmol.core.errors import GraphicsError
+from vrmol.render.draw_list import Call, Recorder
 from vrmol.render.gl import GL, has_extension
 from vrmol.system.paths import SHADERS
 
@@ -32,6 +33,8 @@ SWITCHES = {
     "HAS_COPIES": True,
     "HAS_ATOM_LIGHT": True,
     "OUTLINES_SELECTION": False,
+    "MULTISAMPLED": False,
+    "BOTH_EYES": False,  # See `both_eyes.glsl`. It is never on in ES.
 }
 # How a shader starts in each dialect: desktop OpenGL's, and that of OpenGL ES 3.0 and WebGL2.
 DIALECTS = {
@@ -43,25 +46,25 @@ DIALECTS = {
     ),
 }
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
-_COMPARABLE = {bool, int, float, tuple}
+_PLAIN = {bool, int, float, tuple}
 _COMPLETION_STATUS = 0x91B1
 
 
-def _rows(value: Any) -> bytes:
-    return np.asarray(value, np.float32).tobytes()
-
-
-_SETTERS: dict[int, Callable[[int, Any], None]] = {
-    GL.GL_FLOAT: lambda location, value: GL.glUniform1f(location, value),
-    GL.GL_INT: lambda location, value: GL.glUniform1i(location, int(value)),
-    GL.GL_BOOL: lambda location, value: GL.glUniform1i(location, int(value)),
-    GL.GL_FLOAT_VEC2: lambda location, value: GL.glUniform2f(location, *value),
-    GL.GL_FLOAT_VEC3: lambda location, value: GL.glUniform3f(location, *value),
-    GL.GL_FLOAT_VEC4: lambda location, value: GL.glUniform4f(location, *value),
-    GL.GL_INT_VEC2: lambda location, value: GL.glUniform2i(location, *value),
-    GL.GL_INT_VEC4: lambda location, value: GL.glUniform4i(location, *value),
-    GL.GL_FLOAT_MAT3: lambda location, value: GL.glUniformMatrix3fv(location, 1, 1, _rows(value)),
-    GL.GL_FLOAT_MAT4: lambda location, value: GL.glUniformMatrix4fv(location, 1, 1, _rows(value)),
+_BOTH_EYES_HEADER = (
+    "#extension GL_ARB_shader_viewport_layer_array : require\n#define VERTEX_SHADER\n"
+)
+# For each type of uniform, the function that sets it, and its arguments after the location.
+_SETTERS: dict[int, tuple[str, Callable[[Any], Iterable[Any]]]] = {
+    GL.GL_FLOAT: ("glUniform1f", lambda value: (value,)),
+    GL.GL_INT: ("glUniform1i", lambda value: (int(value),)),
+    GL.GL_BOOL: ("glUniform1i", lambda value: (int(value),)),
+    GL.GL_FLOAT_VEC2: ("glUniform2f", tuple),
+    GL.GL_FLOAT_VEC3: ("glUniform3f", tuple),
+    GL.GL_FLOAT_VEC4: ("glUniform4f", tuple),
+    GL.GL_INT_VEC2: ("glUniform2i", tuple),
+    GL.GL_INT_VEC4: ("glUniform4i", tuple),
+    GL.GL_FLOAT_MAT3: ("glUniformMatrix3fv", lambda rows: (1, 1, np.float32(rows).tobytes())),
+    GL.GL_FLOAT_MAT4: ("glUniformMatrix4fv", lambda rows: (1, 1, np.float32(rows).tobytes())),
 }
 
 
@@ -72,6 +75,11 @@ def shader_source(
     dialect: str = "gl",
 ) -> str:
     """A shader as the driver gets it. Each file is included once, from the first folder with it."""
+    return _with_header(name, expanded_source(name, folders), switches, dialect)
+
+
+def expanded_source(name: str, folders: Sequence[Path] = (SHADERS,)) -> str:
+    """A shader with its includes, and without comments or a header."""
     seen = set()
 
     def expand(file: str) -> str:
@@ -81,76 +89,100 @@ def shader_source(
         path = next((f / file for f in folders if (f / file).exists()), SHADERS / file)
         return _INCLUDE.sub(lambda line: expand(line[1]), path.read_text(encoding="utf-8"))
 
-    code = re.sub(r"//.*", "", expand(name))  # Some drivers refuse a comment that is not ASCII.
-    return _switched(code, {name: on for name, on in switches.items() if name in code}, dialect)
+    return re.sub(r"//.*", "", expand(name))  # Some drivers refuse a comment that is not ASCII.
 
 
-def _switched(source: str, switches: Mapping[str, bool], dialect: str = "gl") -> str:
-    code = re.sub(r"\A(#version .*\n(#define \w+ [01]\n)*)?", "", source)
-    defines = "".join(f"#define {name} {on:d}\n" for name, on in switches.items())
-    return DIALECTS[dialect] + defines + code
+def _with_header(file: str, code: str, switches: Mapping[str, bool], dialect: str = "gl") -> str:
+    used = {name: on for name, on in switches.items() if name in code}
+    header = DIALECTS[dialect]
+    if used.get("BOTH_EYES") and dialect == "es":
+        used["BOTH_EYES"] = False
+    elif used.get("BOTH_EYES") and file.endswith(".vert"):
+        header += _BOTH_EYES_HEADER
+    return header + "".join(f"#define {name} {on:d}\n" for name, on in used.items()) + code
+
+
+def _plain(value: Any) -> Any:
+    """A number, or tuples of them, which can be compared and hashed."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return tuple(map(_plain, value)) if isinstance(value, list) else value
 
 
 class _Variant:
     def __init__(self, sources: Mapping[str, str], feedback: Sequence[str]) -> None:
         self._label = " and ".join(sources)
-        self._name = GL.glCreateProgram()
+        self.name = GL.glCreateProgram()
         self._shaders = []
         for file, source in sources.items():
             vertex = file.endswith(".vert")
             shader = GL.glCreateShader(GL.GL_VERTEX_SHADER if vertex else GL.GL_FRAGMENT_SHADER)
             GL.glShaderSource(shader, source)
             GL.glCompileShader(shader)
-            GL.glAttachShader(self._name, shader)
+            GL.glAttachShader(self.name, shader)
             self._shaders.append(shader)
         if feedback:
-            _capture(self._name, feedback)
-        GL.glLinkProgram(self._name)
-        self._uniforms: dict[str, tuple[int, Callable[[int, Any], None]]] = {}
+            _capture(self.name, feedback)
+        GL.glLinkProgram(self.name)
+        self._uniforms: dict[str, tuple[int, tuple[str, Callable[[Any], Iterable[Any]]]]] = {}
         self._units: dict[str, int] = {}
         self._held: dict[str, Any] = {}  # As last set, since a call costs more than a look.
 
     def linked(self) -> bool:
         """Whether the driver has finished; needs `GL_KHR_parallel_shader_compile`."""
         status = GL.GLint()
-        GL.glGetProgramiv(self._name, _COMPLETION_STATUS, status)
+        GL.glGetProgramiv(self.name, _COMPLETION_STATUS, status)
         return bool(status.value)
 
     def use(self, values: Mapping[str, Any]) -> None:
         if self._shaders:
             self._inspect()
-        GL.glUseProgram(self._name)
-        held = self._held
+        units, known, uniforms = self._units, self._uniforms, {}
         for name, value in values.items():
-            comparable = type(value) in _COMPARABLE
-            if comparable and held.get(name) == value:
-                continue
-            if name in self._units:
-                value.bind(self._units[name])
-            elif name in self._uniforms:
-                location, setter = self._uniforms[name]
-                setter(location, value)
-            held[name] = value if comparable else None
+            if name in known:
+                uniforms[name] = value if type(value) in _PLAIN else _plain(value)
+            elif name in units:
+                value.bind(units[name])
+        if Recorder.current:
+            Recorder.current.use(self, uniforms)
+        elif not self.set_uniforms(uniforms):
+            GL.glUseProgram(self.name)
+
+    def set_uniforms(self, values: Mapping[str, Any]) -> bool:
+        """Sets those that have another value. If there are any, it is left in use."""
+        if new := values.items() - self._held.items():
+            GL.glUseProgram(self.name)
+            for name, value in new:
+                function, *arguments = self.uniform_call(name, value)
+                getattr(GL, function)(*arguments)
+                self._held[name] = value
+        return bool(new)
+
+    def uniform_call(self, name: str, value: Any) -> Call:
+        """The call that sets a uniform. The value that it has is then no longer known."""
+        location, (function, arguments) = self._uniforms[name]
+        self._held.pop(name, None)
+        return function, location, *arguments(value)
 
     def release(self) -> None:
-        GL.glDeleteProgram(self._name)
+        GL.glDeleteProgram(self.name)
 
     def _inspect(self) -> None:
-        if not GL.glGetProgramiv(self._name, GL.GL_LINK_STATUS):
-            logs = [*map(GL.glGetShaderInfoLog, self._shaders), GL.glGetProgramInfoLog(self._name)]
+        if not GL.glGetProgramiv(self.name, GL.GL_LINK_STATUS):
+            logs = [*map(GL.glGetShaderInfoLog, self._shaders), GL.glGetProgramInfoLog(self.name)]
             log = " ".join(text.decode(errors="replace") for text in logs if text)
             raise GraphicsError(f"the graphics driver refused {self._label}: {log.strip()}")
         while self._shaders:
             GL.glDeleteShader(self._shaders.pop())
-        GL.glUseProgram(self._name)
+        GL.glUseProgram(self.name)
         for block, binding in BLOCKS.items():
-            index = GL.glGetUniformBlockIndex(self._name, block)
+            index = GL.glGetUniformBlockIndex(self.name, block)
             if index != GL.GL_INVALID_INDEX:
-                GL.glUniformBlockBinding(self._name, index, binding)
-        for index in range(GL.glGetProgramiv(self._name, GL.GL_ACTIVE_UNIFORMS)):
-            raw, _, kind = GL.glGetActiveUniform(self._name, index)
+                GL.glUniformBlockBinding(self.name, index, binding)
+        for index in range(GL.glGetProgramiv(self.name, GL.GL_ACTIVE_UNIFORMS)):
+            raw, _, kind = GL.glGetActiveUniform(self.name, index)
             name = bytes(raw).rstrip(b"\0").decode()
-            location = GL.glGetUniformLocation(self._name, name)
+            location = GL.glGetUniformLocation(self.name, name)
             if location < 0:
                 continue
             if int(kind) in _SETTERS:
@@ -198,7 +230,7 @@ class Program:
     def compile(self, switches: Mapping[str, bool]) -> _Variant:
         """Starts to compile the variant for these switches."""
         own = {name: switches[name] for name in self._mentioned}
-        sources = {file: _switched(text, own) for file, text in self._sources.items()}
+        sources = {file: _with_header(file, text, own) for file, text in self._sources.items()}
         variant = self._variants[self._state(switches)] = _Variant(sources, self._feedback)
         return variant
 
@@ -223,7 +255,7 @@ class Programs:
         """The program of a `.vert` file and a `.frag` file, or of a `.vert` file alone whose
         outputs `feedback` are captured, interleaved."""
         if files not in self._programs:
-            sources = {file: shader_source(file, self._folders) for file in files}
+            sources = {file: expanded_source(file, self._folders) for file in files}
             self._programs[files] = Program(sources, feedback, self.switches)
             if self._parallel:
                 self._compiling.append(self._programs[files])

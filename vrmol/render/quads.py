@@ -17,9 +17,13 @@ class Quads:
         self._indices.write(indices)
         self._vertices = VertexArray(indices=self._indices)
 
+    def bind(self) -> None:
+        """Makes its indices those of the next draws."""
+        self._vertices.bind()
+
     def draw(self, first: int, count: int) -> None:
         """Draws `count` quads, from number `first` on."""
-        self._vertices.bind()
+        self.bind()
         if count <= _BATCH:
             GL.glDrawElementsBaseVertex(
                 GL.GL_TRIANGLES, 6 * count, GL.GL_UNSIGNED_SHORT, None, 4 * first

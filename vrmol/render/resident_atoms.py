@@ -71,6 +71,11 @@ class ResidentAtoms:
         return self._always_copies or any(self.placements.values())
 
     @property
+    def is_gliding(self) -> bool:
+        """Whether the atoms are on their way to a time step."""
+        return self._progress < 1
+
+    @property
     def colours(self) -> list[Reused[Array] | None]:
         """Each structure's colours as they are on the GPU; None while others are on their way."""
         return self._colours.holds

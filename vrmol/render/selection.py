@@ -16,7 +16,7 @@ from vrmol.core.stored import Reused
 from vrmol.drawing.drawing import StructureDrawing, selected_in
 from vrmol.lod.plan import BLOB, Plan
 from vrmol.render.buffers import Buffer
-from vrmol.render.frame import Eye, Frame
+from vrmol.render.frame import Frame
 from vrmol.render.gl import GL, release_all
 from vrmol.render.programs import BLOCKS, Programs
 from vrmol.render.resident import ResidentDrawing, ResidentPlan
@@ -36,7 +36,7 @@ class SelectionOutline:
         self._colours: list[Reused[Array] | None] = []  # Of each structure, as last seen.
         self._near: list[Mask | None] = []  # Its atoms near the selection, if it has any.
         self._firsts: set[int] = set()
-        self._block: Buffer | None = None
+        self._blocks: dict[tuple[float, bool], Buffer] = {}  # By the width, and for each draw.
         self._filtered: ResidentPlan | None = None
         self._sources: list[Plan] = []  # The plans that it was filtered from.
 
@@ -73,20 +73,23 @@ class SelectionOutline:
             list(self._filtered.upload())
         return [self._filtered]
 
-    def draw(self, frame: Frame, eye: Eye, draw_selected: Callable[[], None]) -> None:
-        """Outlines what `draw_selected` draws, for the eye that has been entered."""
-        self._block = self._block or Buffer(_BLOCK.size, GL.GL_STREAM_DRAW)
-        width = max(eye.view.size[1] / _ROWS_PER_PIXEL, _LEAST_PIXELS)
-        width = max(width * frame.resolution_scale, 1.0)
-        GL.glClear(GL.GL_STENCIL_BUFFER_BIT)
+    def draw(self, frame: Frame, draw_selected: Callable[[], None]) -> None:
+        """Outlines what `draw_selected` draws, for the eyes that have been entered.
+
+        The stencil buffer must be clear.
+        """
+        width = max(frame.full_rows / _ROWS_PER_PIXEL, _LEAST_PIXELS)
+        width = max(round(4 * width * frame.resolution_scale) / 4, 1.0)
         GL.glEnable(GL.GL_STENCIL_TEST)
         GL.glStencilFunc(GL.GL_NOTEQUAL, 1, 1)
         GL.glStencilOp(GL.GL_KEEP, GL.GL_KEEP, GL.GL_REPLACE)
         GL.glDepthMask(False)
         self._programs.switches[_SWITCH] = True
         for grown in (False, True):
-            self._block.replace(_BLOCK.pack(width * (_GAP + grown), width * (grown - 0.5)))
-            GL.glBindBufferBase(GL.GL_UNIFORM_BUFFER, BLOCKS["Outline"], self._block.name)
+            if (block := self._blocks.get((width, grown))) is None:
+                block = self._blocks[width, grown] = Buffer(_BLOCK.size, GL.GL_STREAM_DRAW)
+                block.replace(_BLOCK.pack(width * (_GAP + grown), width * (grown - 0.5)))
+            GL.glBindBufferBase(GL.GL_UNIFORM_BUFFER, BLOCKS["Outline"], block.name)
             GL.glColorMask(grown, grown, grown, grown)
             draw_selected()
         self._programs.switches[_SWITCH] = False
@@ -95,7 +98,7 @@ class SelectionOutline:
 
     def release(self) -> None:
         """Frees its GL objects."""
-        release_all(self._block, self._filtered)
+        release_all(*self._blocks.values(), self._filtered)
 
     def _filter(self, resident: ResidentDrawing, plans: Sequence[Plan]) -> Plan:
         parts = resident.drawing.parts

@@ -12,7 +12,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from vrmol.lod.plan import BLOB, Plan, Run
-from vrmol.render.gl import GL
 from vrmol.render.resident import ResidentDrawing, ResidentPlan
 from vrmol.render.surface import SurfaceDraw
 
@@ -64,8 +63,7 @@ class ShaderWarmUp:
         draw_plan: Callable[[ResidentPlan], None],
         draw_surface: Callable[[SurfaceDraw], None],
     ) -> None:
-        """Draws the next few. An eye must have been entered, and must be again afterwards."""
-        GL.glScissor(0, 0, 0, 0)
+        """Has the next few drawn, where nobody sees them."""
         until = time.perf_counter() + _SHARE_S
         while self._plans and time.perf_counter() < until:
             way, small_plan = self._plans.popitem()

@@ -4,6 +4,8 @@ import numpy as np
 
 from vrmol.core.arrays import Floats
 from vrmol.render.buffers import VertexArray
+from vrmol.render.draw_list import SCRATCH_UNIT
+from vrmol.render.eyes import light_towards
 from vrmol.render.frame import Eye, Frame
 from vrmol.render.gl import GL
 from vrmol.render.programs import Programs
@@ -20,7 +22,7 @@ class SpriteAtlas:
     def __init__(self, programs: Programs) -> None:
         self._program = programs.get("common/screen.vert", "sprites/sprite_atlas.frag")
         self._no_vertices = VertexArray()
-        self._targets: list[Target] = []
+        self._targets = [Target(_SIZE, GL.GL_RG16F, depth=False) for _ in range(2)]
         self._traced = np.empty((0, 3))
 
     def texture(self, eye: Eye) -> Texture:
@@ -30,12 +32,10 @@ class SpriteAtlas:
     def update(self, frame: Frame, eyes: list[Eye]) -> None:
         """Traces them if need be. The first eye's `Camera` block must be bound."""
         views = _view_directions(frame, eyes)
-        wanted = np.vstack([eyes[0].light, views])
+        wanted = np.vstack([light_towards(frame, eyes[0].view), views])
         if wanted.shape == self._traced.shape and np.abs(wanted - self._traced).max() < _TOLERANCE:
             return
         self._traced = wanted
-        while len(self._targets) < len(eyes):
-            self._targets.append(Target(_SIZE, GL.GL_RG16F, depth=False))
         GL.glDisable(GL.GL_SCISSOR_TEST)
         GL.glViewport(0, 0, *_SIZE)
         self._no_vertices.bind()
@@ -48,7 +48,7 @@ class SpriteAtlas:
         self._program.use(billboard=np.column_stack([right, np.cross(view, right), view]))
         target.bind()
         GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
-        target.colour.bind(15)
+        target.colour.bind(SCRATCH_UNIT)
         GL.glGenerateMipmap(GL.GL_TEXTURE_2D)
         GL.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_LINEAR_MIPMAP_NEAREST)
 

@@ -13,15 +13,18 @@ class Stream:
     def __init__(
         self, layout: np.dtype, indices: Buffer | None = None, instanced: bool = False
     ) -> None:
-        self.count = 0
+        self.count, self._record_bytes, self._held = 0, layout.itemsize, b""
         self._buffer = Buffer(0, GL.GL_STREAM_DRAW)
         self._array = VertexArray(self._buffer, layout, indices, instanced)
 
-    def fill(self, records: Array) -> None:
-        """Replaces its records."""
-        self.count = len(records)
-        if self.count:
-            self._buffer.replace(records.tobytes())
+    def fill(self, records: Array | bytes) -> int:
+        """Replaces its records, and returns how many there are."""
+        data = records if isinstance(records, bytes) else records.tobytes()
+        if data != self._held:
+            self.count, self._held = len(data) // self._record_bytes, data
+            if data:
+                self._buffer.replace(data)
+        return self.count
 
     def bind(self) -> None:
         """Makes it the source of the next draws."""

@@ -1,5 +1,6 @@
 """Textures, the framebuffers that draw into them, and the pictures that they hold."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from vrmol.core.arrays import Array
 from vrmol.core.errors import GraphicsError
 from vrmol.core.values import frame_value
-from vrmol.render.gl import GL, Counted, address
+from vrmol.render.draw_list import SCRATCH_UNIT
+from vrmol.render.gl import GL, Counted, address, release_all
 
+SAMPLES = 4
 Rectangle = tuple[int, int, int, int]  # Left, bottom, width and height, in pixels.
 
 
@@ -19,7 +22,7 @@ class Texture(Counted):
         super().__init__()
         self.size = size
         self.name = int(GL.glGenTextures(1))
-        self.bind(15)
+        self.bind(SCRATCH_UNIT)
         depth = internal_format in (GL.GL_DEPTH_COMPONENT24, GL.GL_DEPTH_COMPONENT32F)
         layout, kind = GL.GL_DEPTH_COMPONENT if depth else GL.GL_RGBA, GL.GL_FLOAT
         if internal_format == GL.GL_DEPTH32F_STENCIL8:
@@ -41,11 +44,32 @@ class Texture(Counted):
     def write(self, pixels: Array, left: int = 0, bottom: int = 0) -> None:
         """Stores (height, width, 4) bytes, the bottom row first."""
         pixels = np.ascontiguousarray(pixels, np.uint8)
-        self.bind(15)
+        self.bind(SCRATCH_UNIT)
         place = (left, bottom, pixels.shape[1], pixels.shape[0])
         GL.glTexSubImage2D(
             GL.GL_TEXTURE_2D, 0, *place, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, address(pixels)
         )
+
+    def release(self) -> None:
+        """Frees its GL objects."""
+        GL.glDeleteTextures(1, [self.name])
+        super().release()
+
+
+class MultisampleTexture(Counted):
+    """A texture with `SAMPLES` samples in each pixel."""
+
+    def __init__(self, size: tuple[int, int], internal_format: int) -> None:
+        super().__init__()
+        self.name = int(GL.glGenTextures(1))
+        self.bind(SCRATCH_UNIT)
+        kind = GL.GL_TEXTURE_2D_MULTISAMPLE
+        GL.glTexImage2DMultisample(kind, SAMPLES, internal_format, *size, True)
+
+    def bind(self, unit: int) -> None:
+        """Binds it to a texture unit."""
+        GL.glActiveTexture(GL.GL_TEXTURE0 + unit)
+        GL.glBindTexture(GL.GL_TEXTURE_2D_MULTISAMPLE, self.name)
 
     def release(self) -> None:
         """Frees its GL objects."""
@@ -62,21 +86,22 @@ class Target:
         colour_format: int = GL.GL_RGBA8,
         depth: bool = True,
         stencil: bool = False,
+        multisampled: bool = False,
     ) -> None:
         largest = int(GL.glGetIntegerv(GL.GL_MAX_TEXTURE_SIZE))
         if max(size) > largest:
             raise GraphicsError(f"{size[0]}x{size[1]} pixels is past this driver's {largest}")
-        self.size, self.has_stencil = size, stencil
-        self.colour = Texture(size, colour_format)
+        self.size, self.has_stencil, self.multisampled = size, stencil, multisampled
+        make: Any = MultisampleTexture if multisampled else Texture
+        self.colour: Texture = make(size, colour_format)
         depth_format = GL.GL_DEPTH32F_STENCIL8 if stencil else GL.GL_DEPTH_COMPONENT32F
-        self.depth = Texture(size, depth_format, smooth=False) if depth else None
-        self.name = int(GL.glGenFramebuffers(1))
-        self.bind()
-        attach = GL.glFramebufferTexture
-        attach(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, self.colour.name, 0)
+        make = make if multisampled else partial(Texture, smooth=False)
+        self.depth: Texture | None = make(size, depth_format) if depth else None
+        self._colours_only: int | None = None
+        self.name = self._new_framebuffer()
         if self.depth:
             place = GL.GL_DEPTH_STENCIL_ATTACHMENT if stencil else GL.GL_DEPTH_ATTACHMENT
-            attach(GL.GL_FRAMEBUFFER, place, self.depth.name, 0)
+            GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, place, self.depth.name, 0)
         if GL.glCheckFramebufferStatus(GL.GL_FRAMEBUFFER) != GL.GL_FRAMEBUFFER_COMPLETE:
             raise GraphicsError(f"the driver has no room for {size[0]}x{size[1]} pixels")
 
@@ -84,12 +109,22 @@ class Target:
         """Makes it the framebuffer that is drawn into and read from."""
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.name)
 
+    def bind_colours(self) -> None:
+        """Binds it without its depth, which may not be attached while a shader reads it."""
+        self._colours_only = self._colours_only or self._new_framebuffer()
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._colours_only)
+
     def release(self) -> None:
         """Frees its GL objects."""
-        GL.glDeleteFramebuffers(1, [self.name])
-        self.colour.release()
-        if self.depth:
-            self.depth.release()
+        for name in filter(None, (self.name, self._colours_only)):
+            GL.glDeleteFramebuffers(1, [name])
+        release_all(self.colour, self.depth)
+
+    def _new_framebuffer(self) -> int:
+        name = int(GL.glGenFramebuffers(1))
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, name)
+        GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, self.colour.name, 0)
+        return name
 
 
 def sized(target: Target | None, size: tuple[int, int], **options: Any) -> Target:
@@ -108,6 +143,7 @@ class EyeImage:
     colour: Target
     depth: Target  # The framebuffer whose depth belongs to it; often the same.
     rectangle: Rectangle
+    depth_rectangle: Rectangle | None = None  # Where its depth is, if that is somewhere else.
 
 
 def read_pixels(framebuffer: int, rectangle: Rectangle) -> Array:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrmol.core.arrays import Floats
-from vrmol.core.values import frame_value
+from vrmol.core.values import changed, frame_value
 from vrmol.scene.picks import AtomRef
 from vrmol.scene.value import Value
 
@@ -161,6 +161,18 @@ class View:
             return (x, 0, 0, 0, 0, y, 0, 0, 0, 0, depth, 0, -shift[0], -shift[1], z, 1)
         depth = 2 * far * near / (near - far) / metres
         return (x, 0, 0, 0, 0, y, 0, 0, *shift, z, -1, 0, 0, depth, 0)
+
+    def widened(self, angle: float) -> "View":
+        """The view with each edge further out by an angle, at the same resolution."""
+        if not angle or self.orthographic:
+            return self
+        left, right, bottom, top = (
+            math.tan(min(max(math.atan(edge) + side * angle, -1.4), 1.4))
+            for edge, side in zip(self.edges, (-1, 1, -1, 1), strict=True)
+        )
+        width = self.size[0] * (right - left) / (self.edges[1] - self.edges[0])
+        height = self.size[1] * (top - bottom) / (self.edges[3] - self.edges[2])
+        return changed(self, edges=(left, right, bottom, top), size=(round(width), round(height)))
 
     def model_to_eye(self, model_to_world: Floats) -> Floats:
         """The rigid transform to *eye space*, which is in Å like the model."""

@@ -36,6 +36,7 @@ from vrmol.session.trace import TraceWriter
 from vrmol.session.worker_roles import ROLES
 from vrmol.structures.catalogue import Catalogue
 from vrmol.workers import events as e
+from vrmol.workers.frame_rings import RingReader
 
 _POLL_SETTINGS_S = 0.2
 _CLOSING_S = 3.0
@@ -110,11 +111,11 @@ class Session:
 
     def run(self, stop: Callable[[], bool]) -> None:
         """Starts the workers and serves them until the viewer ends, or `stop` says so."""
-        crashed = True
+        crashed, rings = True, RingReader()
         try:
             self._start()
             while time.perf_counter() < self._close_by:
-                for event in self.hub.receive():
+                for event in rings.expand(self.hub.receive()):
                     self._handle(event)
                 self._keep_time(stop())
             crashed = False

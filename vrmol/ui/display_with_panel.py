@@ -27,6 +27,8 @@ CompleteState = Callable[[Status, bool], PanelState]
 class DisplayWithPanel:
     """Wraps a `Display`, so that the panel and the tools see its input first."""
 
+    _status: Status  # Of the frame that was last composed.
+
     def __init__(self, display: Display, listener: Listener, complete_state: CompleteState) -> None:
         self._display, self._complete_state = display, complete_state
         self._tools = Tools(listener)
@@ -90,6 +92,14 @@ class DisplayWithPanel:
             frame_views = replace(frame_views, pane_marks={pane: marks})
         if placements := self._tools.placements(status.scene, time.perf_counter()):
             frame_views = replace(frame_views, placements=placements)
+        if not frame_views.had_input:
+            if status.resting:
+                self._update_panel(status)
+            layout, is_busy = self._panel.layout, self._tools.busy or self._panel.held
+            shown = self._panel.is_open, layout and layout.canvas.version
+            frame_views = changed(
+                frame_views, had_input=is_busy, overlay=(*frame_views.overlay, shown)
+            )
         if status.settings.panel.traced:
             frame_views = replace(
                 frame_views, traced={**frame_views.traced, "panel": self._traced(ui)}
@@ -97,12 +107,10 @@ class DisplayWithPanel:
         return frame_views
 
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
-        """Brings the panel's picture up to date, and composes the frame."""
-        if self._panel.is_open and self._panel.em:
-            if status.record:
-                self._records.append(status.record)
-            panel_state = replace(self._complete_state(status, True), records=self._records)
-            self._panel.update(panel_state, time.perf_counter())
+        """Composes the frame. On a screen, the panel's picture is first brought up to date."""
+        self._status = status
+        if self.name != "headset":
+            self._update_panel(status)
         self._display.compose(images, self._attached(status))
 
     def capture(self) -> Array:
@@ -110,13 +118,23 @@ class DisplayWithPanel:
         return self._display.capture()
 
     def present(self) -> None:
-        """Shows the frame."""
+        """Shows the frame. A headset's panel is brought up to date once the frame has left."""
         self._display.present()
+        if self.name == "headset":
+            self._update_panel(self._status)
 
     def close(self) -> None:
         """Ends any drag and frees the panel. The display itself stays open."""
         self._tools.let_go()
         self._panel.release()
+
+    def _update_panel(self, status: Status) -> None:
+        now_s = time.perf_counter()
+        if status.record and not (self._records and self._records[-1] is status.record):
+            self._records.append(status.record)
+        if self._panel.is_open and self._panel.em and self._panel.is_due(status, now_s):
+            panel_state = replace(self._complete_state(status, True), records=self._records)
+            self._panel.update(panel_state, now_s)
 
     def _in_pointed_pane(self, frame_views: FrameViews, status: Status) -> FrameViews:
         """A drag stays in the pane where it began."""

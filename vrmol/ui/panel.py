@@ -9,7 +9,7 @@ import threading
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from vrmol.display.display import Listener
+from vrmol.display.display import Listener, Status
 from vrmol.display.events import Key, Point, Typed
 from vrmol.render.targets import Target
 from vrmol.ui.panel_state import PanelState
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from vrmol.ui.panel_layout import PanelLayout
 
 _SHORTEST_S = 1 / 45  # Between updates that only follow the pointer or the scene.
+_RESTING_S = 0.3  # Between updates while the window rests.
 
 
 class Panel:
@@ -75,6 +76,14 @@ class Panel:
             self.layout.widgets.type(event)
             self._updated_s = -math.inf
 
+    def is_due(self, status: Status, now_s: float) -> bool:
+        """Whether `update` has anything to do."""
+        if self.layout is None or self._undrawn_size or self._clicks or not self.picture:
+            return True
+        changed = self._pointer != self._shown_pointer or self._showing(status) != self._shown
+        wait_s = max(1 / status.settings.panel.hz, _RESTING_S * status.resting)
+        return now_s - self._updated_s >= (_SHORTEST_S if changed or self.held else wait_s)
+
     def update(self, panel_state: PanelState, now_s: float) -> None:
         """Lays the panel out if anything may have changed. Unless the user waits for it, drawing
         is left to the next frame, and the first opening takes several."""
@@ -86,15 +95,12 @@ class Panel:
             self._undrawn_size = None
             if not self._clicks and self._pointer == self._shown_pointer:
                 return
-        shown = (panel_state.scene, panel_state.status.notices, self._tools.advice, self.size)
-        changed = self._pointer != self._shown_pointer or shown != self._shown or self.held
-        wait_s = _SHORTEST_S if changed else 1 / panel_state.status.settings.panel.hz
-        if not self._clicks and self.picture and now_s - self._updated_s < wait_s:
+        if not self.is_due(panel_state.status, now_s):
             return
         touched = bool(self._clicks) or self._pointer != self._shown_pointer
         pointers, self._clicks = [*self._clicks, self._pointer], []
         self._shown_pointer = self._pointer = replace(self._pointer, notches=0.0)
-        self._shown, self._updated_s = shown, now_s
+        self._shown, self._updated_s = self._showing(panel_state.status), now_s
         if not self.layout.lay_out(panel_state, pointers, self.size, self.em, now_s):
             self.toggle()
         elif touched:
@@ -106,6 +112,9 @@ class Panel:
         """Frees its picture."""
         if self.layout:
             self.layout.canvas.release()
+
+    def _showing(self, status: Status) -> object:
+        return status.scene, status.notices, self._tools.advice, self.size
 
     def _prepare(self, panel_state: PanelState) -> None:
         if self._importing is None:

@@ -239,7 +239,7 @@ class DisplayOpened(Event):
 
 @dataclass(frozen=True)
 class Pose(PaneState):
-    """The eyes, the gaze and the budgets of the frame that is being drawn."""
+    """The eyes, the gaze and the budgets of the frame that was last decided."""
 
     audience = (RENDERER, HEAD_TRACKER, SURFACE)
     at: float
@@ -259,6 +259,9 @@ class Pose(PaneState):
     # Of the fine surface and of the coarse one, in the frame before.
     regions: tuple[SurfaceRegion | None, SurfaceRegion | None] = (None, None)
     gaze_radius: float = 0.06  # Radians around the gaze within which no detail is given up.
+    slab: tuple[float, float] | None = None
+    ring: str | None = None  # Holds the poses of the frames that follow; see `frame_rings.py`.
+    poll_s: float = 1.0  # How soon that has another.
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from vrmol.render.buffers import VertexArray
 from vrmol.render.frame import Eye
 from vrmol.render.gl import GL
 from vrmol.render.programs import Programs
+from vrmol.scene.camera import View
 
 
 class Floor:
@@ -28,3 +29,22 @@ class Floor:
     def release(self) -> None:
         """Frees its OpenGL objects."""
         self._no_vertices.release()
+
+
+NO_FLOOR = (0.0, 0.0, 1.0)
+
+
+def floor_depth(view: View, level_m: float) -> tuple[float, float, float]:
+    """The floor's depth over an eye's picture, as a plane in the values of the depth buffer.
+
+    Its three numbers multiply a pixel's place, from 0 to 1 across and up, and 1. Above the horizon
+    it gives more than 1.
+    """
+    (_, x, _, a), (_, y, _, b), (_, z, _, c) = view.world_to_eye[:3].tolist()  # x, y, z point up.
+    height_m = -(x * a + y * b + z * c) - level_m
+    if height_m <= view.near_m:
+        return NO_FLOOR
+    (left, right, bottom, top), near, far = view.edges, view.near_m, view.far_m
+    rate = near * far / (far - near) / height_m
+    constant = far / (far - near) + rate * (x * left + y * bottom - z)
+    return rate * x * (right - left), rate * y * (top - bottom), constant

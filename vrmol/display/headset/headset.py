@@ -1,7 +1,7 @@
 """One session in a headset, frame by frame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ContextDecorator, ExitStack
 from typing import Any
 
@@ -29,6 +29,9 @@ from vrmol.render.targets import EyeImage
 from vrmol.scene.camera import Camera, View, scale_of, transform_point
 
 _LEAST_FAR_M = 50.0
+# Radians of full quality around the gaze. The eyes roam beyond where the head or a hand points.
+_GAZE_RADII: dict[object, float] = {"eyes": 0.12}
+_HEAD_GAZE_RADIUS = 0.3
 
 
 class _FailureLosesSession(ContextDecorator):
@@ -61,6 +64,8 @@ class Headset:
         self._layers: list[Any] = []
         self._quad: PanelQuad | None = None
         self._panel_layer: PanelLayer | None = None
+        self._foreground: Callable[[Eye], None] | None = None
+        self._hidden: tuple[int, Sequence[Floats]] = -1, ()  # With the mask's version.
 
     def _connect(self, stack: ExitStack) -> None:
         graphics, programs = Graphics(), Programs()
@@ -111,7 +116,10 @@ class Headset:
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """Copies the eyes' images to the runtime, and prepares the frame's layers."""
         with_depth, room = status.settings.headset.submit_depth, self._passthrough
-        picture = self._swapchains.fill(images, self._views, with_depth, room.transparent)
+        floor_m = (
+            self._floor.level_m if status.settings.headset.floor and not room.transparent else None
+        )
+        picture = self._swapchains.fill(images, self._views, with_depth, room.transparent, floor_m)
         self._layers = [] if picture is None else [*room.layers, picture]
         if self._layers and self._quad and self._panel_layer and not self.headset_input.in_menu:
             self._layers += self._panel_layer.layers(self._quad, self.headset_input.panel_laser)
@@ -153,20 +161,28 @@ class Headset:
             frame_views,
             views=self._views,
             surroundings=self._floor.draw if settings.floor and not clear else None,
-            foreground=self._draw_panel if self._quad else None,
+            foreground=self._foreground,
             transparent=clear,
+            gaze_radius=_GAZE_RADII.get(frame_views.traced["gaze_source"], _HEAD_GAZE_RADIUS),
+            hidden_areas=self._hidden_areas(),
         )
 
     def _take_quad(self, quad: PanelQuad | None) -> None:
-        self._quad = quad
+        before, self._quad = self._quad, quad
         if quad and self._panel_layer is None:
             form = self._swapchains.colour_format
             self._panel_layer = PanelLayer(self._session, self._programs, form, quad)
             self._resources.callback(self._panel_layer.release)
+        if not (quad and (layer := self._panel_layer)):
+            self._foreground = None
+        elif not (before and before.pose is quad.pose and before.picture is quad.picture):
+            self._foreground = lambda _: layer.draw(quad)  # A new one has the list recorded again.
 
-    def _draw_panel(self, _: Eye) -> None:
-        if self._quad and self._panel_layer:
-            self._panel_layer.draw(self._quad)
+    def _hidden_areas(self) -> Sequence[Floats]:
+        mask = self._session.mask
+        if self._hidden[0] != mask.version:
+            self._hidden = mask.version, [mask.hidden(eye) for eye in range(len(self._views))]
+        return self._hidden[1]
 
     def _settle(self, stance: str) -> None:
         """Places the molecule at the start, when the headset is first put on, and on recentring."""

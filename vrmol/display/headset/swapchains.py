@@ -10,6 +10,7 @@ from OpenGL.error import GLError
 from vrmol.core.errors import GraphicsError
 from vrmol.display.headset.calls import failure
 from vrmol.display.headset.discovery import HeadsetLost, choose_gpu
+from vrmol.display.headset.floor import NO_FLOOR, floor_depth
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.runtime import DEPTH, STEREO
 from vrmol.display.headset.session import XrSession
@@ -149,7 +150,12 @@ class Swapchains:
         return bool(status == GL.GL_FRAMEBUFFER_COMPLETE)
 
     def fill(
-        self, images: Sequence[EyeImage], views: Sequence[View], with_depth: bool, blended: bool
+        self,
+        images: Sequence[EyeImage],
+        views: Sequence[View],
+        with_depth: bool,
+        blended: bool,
+        floor_m: float | None,
     ) -> Any:
         """Copies each picture over a whole image, and gives the projection layer. None if the
         compositor has not let go of the images in time."""
@@ -161,14 +167,23 @@ class Swapchains:
             textures.append(texture)
         self._session.graphics.reclaim()
         eyes = len(self._colours)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
+        self._no_vertices.bind()
+        GL.glEnable(GL.GL_DEPTH_TEST)
+        GL.glDepthFunc(GL.GL_ALWAYS)
+        self._program.use(colours=images[0].colour.colour, depths=images[0].depth.depth)
         for eye, (image, view) in enumerate(zip(images, views, strict=True)):
-            self._copy(image, view.size, textures[eye], textures[eyes + eye] if depths else 0)
+            attach(textures[eye], textures[eyes + eye] if depths else 0)
+            self._copy(image, view, floor_m)
             part, located = self._parts[eye], self._session.views[eye]
             part.pose, part.fov, part._next = located.pose, located.fov, None
             if depths:
                 info = self._depth_infos[eye]
                 info.near_z, info.far_z = view.near_m, view.far_m
                 part._next = ctypes.addressof(info)
+        GL.glDepthFunc(GL.GL_LESS)
+        GL.glDisable(GL.GL_DEPTH_TEST)
+        attach(0, 0)
         for swapchain in (*self._colours, *depths):
             swapchain.release()
         self._session.graphics.reclaim()
@@ -176,24 +191,16 @@ class Swapchains:
         self._layer._layer_flags = BLENDED if blended else 0
         return self._layer
 
-    def _copy(self, image: EyeImage, size: tuple[int, int], colour: int, depth: int) -> None:
+    def _copy(self, image: EyeImage, view: View, floor_m: float | None) -> None:
         """GL_FRAMEBUFFER_SRGB is off, so bytes that are already encoded arrive unchanged."""
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
-        attach(colour, depth)
-        GL.glViewport(0, 0, *size)
+        GL.glViewport(0, 0, *view.size)
         self._program.use(
-            colours=image.colour.colour,
-            depths=image.depth.depth,
             rectangle=image.rectangle,
+            depth_rectangle=image.depth_rectangle or image.rectangle,
+            floor_depth=NO_FLOOR if floor_m is None else floor_depth(view, floor_m),
             linear=self._linear,
         )
-        self._no_vertices.bind()
-        GL.glEnable(GL.GL_DEPTH_TEST)
-        GL.glDepthFunc(GL.GL_ALWAYS)
         GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
-        GL.glDepthFunc(GL.GL_LESS)
-        GL.glDisable(GL.GL_DEPTH_TEST)
-        attach(0, 0)
 
     def release(self) -> None:
         """Frees its OpenGL objects."""

@@ -16,6 +16,7 @@ class Sprites(Painter):
 
     shaders = ("sprites/sprite_atom.vert", "sprites/sprite_atom.frag")
     quads_per_item = 1
+    per_eye = True
 
     def __init__(self, layer: Layer, tables: Mapping[str, Table], programs: Programs) -> None:
         super().__init__(layer, tables, programs)

@@ -1,46 +1,32 @@
-"""The renderer's loop: for each frame, take in what is new, latch the pose, decide, and draw."""
+"""The renderer's loop: latch the pose, run the draw list, and decide anew when that is due.
 
-import contextlib
-import math
+In a headset a decision is made a few times a second, just after a frame has left, in the time that
+would go on waiting for the next. On a screen it comes before each frame, if the CPU affords it.
+"""
+
 import time
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
-import numpy as np
-
+from vrmol.budget.cpu import CpuBudget
 from vrmol.budget.gc_pauses import GcPauses
-from vrmol.budget.governor import ContextLoad, Governor, Quality
-from vrmol.budget.maps import MapLoad
+from vrmol.budget.governor import DECIDING, OTHER
 from vrmol.budget.pacer import Pacer
-from vrmol.bus.block_cache import BlockCache
+from vrmol.budget.window_rate import WindowRate
 from vrmol.bus.link import Link
-from vrmol.bus.shared import SupersededError
 from vrmol.config.settings import Settings
 from vrmol.core.arrays import Array
-from vrmol.core.values import changed
 from vrmol.display.display import Display, FrameViews, Status
-from vrmol.display.records import RecordTables
-from vrmol.drawing.drawing import Bounds
-from vrmol.render.buffers import Buffer
 from vrmol.render.clock import FrameClock
-from vrmol.render.frame import DIRECT_LIGHT, SCREEN_SPACE, Frame
-from vrmol.render.gl import Counted
 from vrmol.render.programs import Programs
-from vrmol.render.renderer import OTHER, Renderer, Viewport
-from vrmol.scene.camera import Camera
-from vrmol.scene.pane_layout import PaneView, lay_out
-from vrmol.structures.catalogue import Catalogue
+from vrmol.render.renderer import Renderer
+from vrmol.render.targets import EyeImage
+from vrmol.scene.pane_layout import PaneView
 from vrmol.workers import events as e
-from vrmol.workers.pane_link import PerPane
-from vrmol.workers.renderer.feeds.framing import FramingFeed
-from vrmol.workers.renderer.feeds.pane import PaneFeed
-from vrmol.workers.renderer.feeds.preview import PreviewFeed
+from vrmol.workers.renderer.decisions import Decider, Decision
+from vrmol.workers.renderer.frames_in_flight import FramesInFlight, SubmittedFrame
+from vrmol.workers.renderer.intake import Intake
+from vrmol.workers.renderer.rest import Rest, Turn
 from vrmol.workers.renderer.screenshots import ScreenshotTimer
-from vrmol.workers.renderer.status_text import StatusText
 
-_NOTHING = Bounds(np.zeros(3), Camera().radius)
-_UPLOAD = "upload"
 _EMPTY_PERIOD_S = 1 / 30  # Of frames with no molecule yet.
 
 
@@ -50,270 +36,241 @@ class FrameLoop:
     def __init__(self, link: Link, display: Display) -> None:
         self._link, self._display = link, display
         programs = Programs()
-        self._renderer = Renderer(programs)
-        self._feeds = PerPane(link, lambda pane_link: PaneFeed(pane_link, programs))
-        self._preview = PreviewFeed(link, display)
-        self._governor, self._pacer, self._status_text = Governor(), Pacer(link.sleep), StatusText()
-        link.require(e.SceneChanged)
-        before = link.latest(e.Pose)  # From the renderer that this one replaces.
-        self._shown_at = before.shown_at if before else None
-        self._framing = FramingFeed(display, before)
-        self._last_record: dict[str, Any] | None = None
-        self._pauses = GcPauses()
+        self._renderer, self._intake = Renderer(programs), Intake(link, display, programs)
+        self._decider = Decider(link, display, self._intake)
+        self._in_flight = FramesInFlight(link, self._finished)
+        self._pacer, self._cpu, self._pauses = Pacer(link.sleep), CpuBudget(), GcPauses()
         self._screenshots = ScreenshotTimer()
+        self._decision: Decision | None = None
+        self._images: list[EyeImage] = []
+        self._traced: dict[str, object] = {}
+        self._deciding_ms = 0.0  # After the frame before.
+        self._cpu_s = time.thread_time()
+        self._rest, self._window_rate = Rest(), WindowRate()
+        self._seen: object = None  # The camera and the size of the turn before.
         self._warned = False
-        self._records, self._catalogue = RecordTables(), BlockCache[Catalogue]()
 
     def run(self) -> None:
         """Draws one frame after another, until the last is asked for."""
         while True:
-            for event in self._link.receive():
-                if isinstance(event, e.Notice):
-                    self._status_text.tell(event.message, time.perf_counter())
-            wanted = self._screenshots.due(self._link, self._feeds)
-            pixels = self._frame(capture=bool(wanted and wanted.picture))
+            clock = self._in_flight.next_clock()
+            self._intake.receive()
+            wanted = self._screenshots.due(self._link, self._intake.panes)
+            pixels = self._frame(clock, capture=bool(wanted and wanted.picture))
             if wanted:
+                self._in_flight.drain()
                 block = None if pixels is None else self._link.share_if_room(pixels.copy())
                 self._link.publish(e.Screenshot(wanted.serial, block))
                 if wanted.last:
                     return
 
-    def _frame(self, capture: bool) -> Array | None:
-        settings, cpu_s = self._link.require(e.SettingsChanged).settings, time.thread_time()
-        clock, panes, period_s = FrameClock(), list(self._feeds), self._period_s(settings)
-        lead = self._take_in(panes, settings, hurried=bool(period_s and self._shown_at))
-        self._preview.advance(
-            lead.shown.step if lead and lead.shown else None, self._framing.framings
-        )
-        clock.spent(_UPLOAD)
-        self._follow_records()
-        status = self._status(settings, panes, lead)
-        sight = self._display.begin(status)
+    def _frame(self, clock: FrameClock, capture: bool) -> Array | None:
+        intake, display = self._intake, self._display
+        settings = self._link.require(e.SettingsChanged).settings
+        period_s, paced = self._period_s(settings), bool(display.period_s)
+        if self._decision is None or (self._is_due(settings, period_s) and not paced):
+            intake.advance(budgeted=bool(period_s))
+            self._decision = None
+        clock.spent(DECIDING)
+        status = intake.status(time.perf_counter(), self._rest.is_resting)
+        sight = display.begin(status)
         if sight is None:
+            self._decision = None
+            self._in_flight.drain()
             return None
-        if self._display.period_s:
+        if (paced := bool(display.period_s)) or status.resting:
             clock.skip()
-        whole, viewports, quality = self._decide(sight, status, panes, 1000 * period_s)
-        images = self._renderer.draw_panes(whole, viewports, clock)
-        clock.finish()
-        self._display.compose(images, status)
-        clock.issued(OTHER)
-        clock.finish()
-        pixels = self._display.capture() if capture else None
-        record = lead and self._record(lead, whole, viewports, quality, clock, 1000 * period_s)
-        cpu_ms = 1000 * (time.thread_time() - cpu_s)
-        if not self._display.period_s:
-            self._pacer.wait(
-                period_s if lead else max(period_s * bool(self._preview.plan), _EMPTY_PERIOD_S)
-            )
-        self._display.present()
-        if record:
-            self._report({**record, "cpu_ms": cpu_ms, **sight.traced}, status.time_steps)
+        now = time.perf_counter()
+        sights, decision = self._decider.pane_views(sight, status, now), self._decision
+        turn = self._turn(sight, status, now)
+        if turn is not Turn.DRAW:
+            return self._rest_turn(turn, sight, sights, status, clock, capture)
+        if status.resting:
+            self._wake()
+        if decision is None or status.resting or not self._decider.holds(decision, sight, sights):
+            decision = self._decide(sight, sights, status, period_s, now)
+        submitted = self._draw(decision, sight, sights, status, clock, now)
+        pixels = display.capture() if capture else None
+        if paced:
+            self._present_in_headset(submitted, now, sight, sights, settings)
+        else:
+            self._present_on_screen(submitted, period_s, settings.window.vsync)
         return pixels
 
     def _period_s(self, settings: Settings) -> float:
         if self._display.period_s and settings.frame.follow_headset:
             return self._display.period_s
+        if self._display.name == "desktop":
+            return self._window_rate.period_s(settings.frame)
         return 1 / settings.frame.fps if settings.frame.fps else 0.0
 
-    def _take_in(self, panes: list[PaneFeed], settings: Settings, hurried: bool) -> PaneFeed | None:
-        """Returns the pane that speaks for all: the active one, once it shows something."""
-        allowance, now = (
-            settings.frame.upload_mb * 1e6 if hurried else math.inf,
-            time.perf_counter(),
+    def _turn(self, sight: FrameViews, status: Status, now: float) -> Turn:
+        intake, seen = self._intake, (self._display.camera, sight.views[0].size)
+        moved = sight.had_input or intake.has_moved or seen != self._seen or not intake.lead
+        moved = (
+            moved or not status.settings.window.rest or any(p.is_moving(now) for p in intake.panes)
         )
-        for pane in panes:
-            allowance = pane.advance(settings, max(allowance, 1), now)
-        asked = self._link.require(e.SceneChanged)
-        for lead in (panes[asked.scene.panes.active], *panes):
-            if lead.shown:
-                self._framing.follow(asked, lead, self._preview.steered)
-                self._pauses.settle()
-                return lead
-        return None
+        changed, self._seen = intake.has_news, seen
+        intake.has_moved = intake.has_news = False
+        settled = not moved and all(p.complete and p.refined(now) for p in intake.panes)
+        return self._rest.turn(now, moved, changed, settled, (*sight.overlay, status.notices))
 
-    def _follow_records(self) -> None:
-        step, scene = self._link.latest(e.TimeStep), self._link.require(e.SceneChanged).scene
-        if step and step.catalogue:
-            sought = step.seeks != scene.playback.seeks  # A held key must not wait for the loader.
-            time_step = max(scene.playback.time_step, 0) if sought else step.time_step
-            with contextlib.suppress(SupersededError):
-                self._records.follow(self._catalogue.get(step.catalogue), scene, time_step)
+    def _rest_turn(
+        self,
+        turn: Turn,
+        sight: FrameViews,
+        sights: list[PaneView],
+        status: Status,
+        clock: FrameClock,
+        capture: bool,
+    ) -> Array | None:
+        """A turn of a window in which nothing moves."""
+        now, period_s = time.perf_counter(), self._period_s(status.settings)
+        if turn in (Turn.REFINE, Turn.DRAW_REFINED):
+            for pane in () if status.resting else self._intake.panes:
+                pane.keep_plans()
+            decision = self._decider.decide(sight, sights, status, period_s, now, at_rest=True)
+            self._traced = {}
+        if turn is Turn.DRAW_REFINED:
+            submitted = self._draw(decision, sight, sights, status, clock, now)
+        elif turn is Turn.SHOW_AGAIN or capture:
+            self._display.compose(self._images, status)
+        else:
+            return None
+        pixels = self._display.capture() if capture else None
+        self._display.present()
+        if turn is Turn.DRAW_REFINED:
+            self._count_cpu(submitted)
+            submitted.presented_at = time.perf_counter()
+            self._in_flight.drain()
+        return pixels
 
-    def _status(self, settings: Settings, panes: list[PaneFeed], lead: PaneFeed | None) -> Status:
-        now, track, shown = time.perf_counter(), self._link.latest(e.HeadTrack), lead and lead.shown
-        legends = panes[0].legends()
-        for pane in panes[1:]:
-            legends = tuple({each.title: each for each in (*legends, *pane.legends())}.values())
-        bounds = lead.maps.bounds(shown.resident.drawing) if lead and shown else _NOTHING
-        return Status(
-            self._link.require(e.SceneChanged).scene,
-            settings,
-            self._preview.preview.bounds if self._preview.preview else bounds,
-            now - self._shown_at if self._shown_at else 0.0,
-            shown.step.time_step if shown else 0,
-            shown.resident.drawing.time_steps if shown else 1,
-            track.pointed if track else None,
-            self._status_text.figures,
-            self._status_text.notices(now) or (() if shown else ("Opening…",)),
-            legends,
-            self._last_record,
-            viewpoint=self._link.require(e.SceneChanged).viewpoint,
-            records=self._records,
-        )
+    def _wake(self) -> None:
+        """Goes back to the plans that fitted the budget, without waiting for the planner."""
+        self._cpu_s = time.thread_time()
+        for pane in self._intake.panes:
+            pane.restore_plans()
+
+    def _is_due(self, settings: Settings, period_s: float) -> bool:
+        """Whether a new decision is. Until it is made, the frames draw the old one."""
+        if self._decision is None or self._intake.is_behind or not self._intake.shown_at:
+            return True
+        wait_s = self._cpu.decision_period_s(settings.frame, period_s, bool(self._display.period_s))
+        return time.perf_counter() - self._decision.at >= wait_s
 
     def _decide(
-        self, sight: FrameViews, status: Status, panes: list[PaneFeed], period_ms: float
-    ) -> tuple[Frame, list[Viewport], Quality]:
-        settings, scene, now = status.settings, status.scene, time.perf_counter()
-        camera, in_room = self._display.camera, self._display.name == "headset"
-        seen = PaneView(sight.views, sight.model_to_world, camera, sight.gaze, sight.pointer)
-        sights = lay_out(seen, scene, status.bounds.radius, in_room)
-        dragged = {n: tuple(map(tuple, at.tolist())) for n, at in sight.placements.items()}
-        for index, pane in enumerate(panes):
-            pane.place(dragged)
-            pane.choose_plans(sights[index], scene.style.slab)
-        most_effects = SCREEN_SPACE if settings.lighting.mode == "full" else DIRECT_LIGHT
-        context = _context(panes, settings)
-        quality = self._governor.decide(settings.frame, most_effects, period_ms, context, now)
-        whole = Frame(
-            sight.views,
-            sight.model_to_world,
-            np.array(camera.centre),
-            status.bounds,
-            scene.style,
-            settings,
-            quality.effects,
-            quality.resolution_scale,
-            not period_ms,
-            sight.transparent,
-            sight.marks,
-            sight.surroundings,
-            sight.foreground,
+        self, sight: FrameViews, sights: list[PaneView], status: Status, period_s: float, now: float
+    ) -> Decision:
+        in_headset = bool(self._display.period_s)
+        lasts = self._cpu.decision_period_s(status.settings.frame, period_s, in_headset) > 0
+        decision = self._decision = self._decider.decide(
+            sight, sights, status, period_s, now, lasts
         )
-        share, viewports = _share(quality, panes), []
-        for index, pane in enumerate(panes):
-            own = sights[index]
-            if pane.shown:
-                pane.link.publish(self._pose(now, pane, own, share))
-            frame = changed(
-                whole,
-                views=own.views,
-                model_to_world=own.model_to_world,
-                pivot=np.array(own.camera.centre),
-                marks=[*pane.marks(own, settings, now), *sight.pane_marks.get(index, ())],
-            )
-            viewports.append(
-                Viewport(frame, pane.draw_list(frame, share, now, self._preview.plan), not in_room)
-            )
-        return whole, viewports, quality
+        self._traced = {}
+        if decision.fields:
+            self._pauses.settle()
+        return decision
 
-    def _pose(self, now: float, pane: PaneFeed, own: PaneView, share: Quality) -> e.Pose:
-        gaze = own.gaze and own.gaze.transformed_back(own.model_to_world)
-        pointer = own.pointer and (
-            gaze if own.pointer is own.gaze else own.pointer.transformed_back(own.model_to_world)
-        )
-        return e.Pose(
-            now,
-            self._shown_at,
-            tuple(own.views),
-            own.model_to_world,
-            self._display.camera,
-            self._framing.framings,
-            gaze,
-            pointer,
-            pane.depths,
-            pane.region_radius,
-            share.context_target,
-            share.planned_scale,
-            own.looked_at,
-            pane.shown.resident.atoms.placements if pane.shown else {},
-            (pane.regions[0], pane.regions[1]),
-        )
-
-    def _record(
+    def _draw(
         self,
-        lead: PaneFeed,
-        whole: Frame,
-        viewports: Sequence[Viewport],
-        quality: Quality,
+        decision: Decision,
+        sight: FrameViews,
+        sights: list[PaneView],
+        status: Status,
         clock: FrameClock,
-        period_ms: float,
-    ) -> dict[str, Any]:
-        settings, triangles, items, cost = whole.settings, 0, 0, 0.0
-        for viewport in viewports:
-            for surface_draw in viewport.draw_list.surface_draws:
-                triangles += surface_draw.selection.triangles
-            for each in viewport.draw_list.plans:
-                items += len(each.plan.items) + len(each.plan.blobs)
-                cost += each.plan.cost_at(quality.resolution_scale)
-        if self._shown_at:
-            self._governor.measure(clock.parts_ms, triangles, cost)
-        record = {
-            "work_ms": sum(clock.parts_ms.values()),
-            **lead.record(viewports[lead.link.index].draw_list, settings),
-            "surface_triangles": triangles,
-            "triangle_target": round(quality.triangle_target) if period_ms else triangles,
-            "resolution_scale": quality.resolution_scale,
-            "model_to_world": whole.model_to_world.tolist(),
-            "period_ms": period_ms,
-            "parts_ms": clock.parts_ms,
-            "effects": quality.effects,
-            "items": items,
-            "reserve": any(pane.reserve for pane in self._feeds),
-            "display": self._display.name,
-            "gc_ms": self._pauses.take_ms(),
-            "gl_objects": Counted.alive,
-            "uploaded_bytes": Buffer.uploaded_bytes,
-            "revision": lead.revision,
-        }
-        if settings.trace.visible_triangles:
-            record["visible_triangles"] = self._renderer.count_visible(whole, viewports)
-        return record
+        now: float,
+    ) -> SubmittedFrame:
+        whole, viewports = self._decider.frame(decision, sight, sights, now)
+        is_first, decision.frames = not decision.frames, decision.frames + 1
+        if is_first and clock.shares_cpu and self._deciding_ms:
+            clock.parts_ms[DECIDING] = clock.parts_ms.get(DECIDING, 0.0) + self._deciding_ms
+        self._deciding_ms = 0.0
+        clock.start(DECIDING if is_first else OTHER)
+        self._images = self._renderer.draw_panes(whole, viewports, clock, by_part=is_first)
+        self._display.compose(self._images, status)
+        clock.issued(OTHER)
+        if decision.fields is not None:
+            if is_first:
+                decision.fields["parts_ms"] = clock.parts_ms
+            if sight.traced != self._traced:
+                lasting = {k: v for k, v in decision.fields.items() if k not in self._traced}
+                decision.fields, self._traced = lasting | sight.traced, sight.traced
+            if is_first and status.settings.trace.visible_triangles:
+                self._in_flight.watch(0.0)
+                decision.fields["visible_triangles"] = self._renderer.count_visible(
+                    whole, viewports
+                )
+                clock.skip()
+        load = decision.load if self._intake.shown_at and not whole.unhurried else None
+        submitted = SubmittedFrame(clock, decision.fields, whole.model_to_world, is_first, load)
+        self._in_flight.add(submitted)
+        return submitted
 
-    def _report(self, record: dict[str, Any], time_steps: int) -> None:
-        now = time.perf_counter()
-        self._shown_at, self._last_record = self._shown_at or now, record
-        self._link.publish(e.TraceRecord("frame", now, record))
-        self._status_text.add_frame(record, time_steps, self._link.latest(e.SurfaceRate), now)
-        if self._governor.cannot_fit and not self._warned:
+    def _present_on_screen(self, submitted: SubmittedFrame, period_s: float, vsync: bool) -> None:
+        if not self._intake.lead:
+            period_s = max(period_s * bool(self._intake.preview.plan), _EMPTY_PERIOD_S)
+        self._count_cpu(submitted)
+        self._in_flight.watch(self._pacer.due_s(period_s))
+        self._pacer.wait(period_s)
+        self._cpu_s = time.thread_time()  # Polling is no work.
+        start = time.perf_counter()
+        self._display.present()
+        submitted.presented_at = time.perf_counter()
+        self._in_flight.collect()
+        self._in_flight.announce()
+        waited_s = (submitted.presented_at - start) * vsync
+        self._deciding_ms = 1000 * (time.perf_counter() - start - waited_s)
+
+    def _present_in_headset(
+        self,
+        submitted: SubmittedFrame,
+        begun_at: float,
+        sight: FrameViews,
+        sights: list[PaneView],
+        settings: Settings,
+    ) -> None:
+        """The time until the next frame's turn goes on the next decision, if one is due."""
+        self._display.present()
+        submitted.presented_at, period_s = time.perf_counter(), self._period_s(settings)
+        self._in_flight.watch(begun_at + settings.frame.share * period_s)
+        if self._is_due(settings, period_s):
+            self._in_flight.announce()
+            start, count = time.perf_counter(), len(sights)
+            self._intake.advance(budgeted=bool(period_s))
+            self._decision = None
+            if len(self._intake.panes) == count:
+                status = self._intake.status(start)
+                decision = self._decide(sight, sights, status, period_s, begun_at)
+                self._renderer.record(*self._decider.frame(decision, sight, sights, start))
+            self._deciding_ms = 1000 * (time.perf_counter() - start)
+        self._count_cpu(submitted)
+
+    def _count_cpu(self, submitted: SubmittedFrame) -> None:
+        before, self._cpu_s = self._cpu_s, time.thread_time()
+        submitted.cpu_ms, submitted.gc_ms = 1000 * (self._cpu_s - before), self._pauses.take_ms()
+
+    def _finished(self, frame: SubmittedFrame, at: float) -> None:
+        """Hands a frame's times to the budgets and to the figures on screen."""
+        intake, governor, fields = self._intake, self._decider.governor, frame.fields
+        assert fields is not None
+        intake.shown_at = intake.shown_at or at
+        intake.status_text.add_frame(at)
+        if frame.load and not frame.by_part:
+            governor.note_total(sum(frame.clock.parts_ms.values()))
+        if not frame.by_part:
+            return
+        if frame.load:
+            governor.measure(frame.clock.parts_ms, *frame.load)
+            self._window_rate.follow(intake.status(at).settings.frame, governor.least_ms, at)
+            self._cpu.measure(0.0 if frame.clock.shares_cpu else frame.cpu_ms)
+        record = intake.last_record = fields | {"work_ms": frame.work_ms, "cpu_ms": frame.cpu_ms}
+        steps = intake.status(at).time_steps
+        intake.status_text.describe(record, steps, self._link.latest(e.SurfaceRate), at)
+        if governor.cannot_fit and not self._warned and fields["period_ms"]:
             self._link.publish(
                 e.Notice(
-                    f"This machine misses {1000 / record['period_ms']:.0f} frames a second even "
+                    f"This machine misses {1000 / fields['period_ms']:.0f} frames a second even "
                     "at the lowest quality that the settings allow. Lower --fps, or run vrmol tune."
                 )
             )
             self._warned = True
-
-
-def _context(panes: list[PaneFeed], settings: Settings) -> ContextLoad:
-    """All panes as one, since they share one budget."""
-    cost = reserve = error_px = fill = planned_fill = 0.0
-    triangles, has_volumes = 0, False
-    for pane in panes:
-        error_px = max(error_px, pane.error_px(settings))
-        triangles, has_volumes = (
-            triangles + pane.maps.triangles,
-            has_volumes or pane.maps.has_volumes,
-        )
-        cost += sum(resident.plan.cost for resident in pane.plans)
-        reserve += pane.reserve.plan.cost if pane.reserve else 0.0
-        for plan in (resident.plan for resident in (*pane.plans, pane.reserve) if resident):
-            fill += plan.fill / plan.resolution_scale**2
-            planned_fill += plan.fill
-    maps = MapLoad(settings.maps, triangles, has_volumes)
-    return ContextLoad(cost, error_px, reserve, maps, fill, planned_fill)
-
-
-def _share(quality: Quality, panes: list[PaneFeed]) -> Quality:
-    """Each budget is shared evenly among the panes that use it."""
-    if len(panes) == 1:
-        return quality
-    drawings = [pane.shown.resident.drawing for pane in panes if pane.shown]
-    return replace(
-        quality,
-        triangle_target=quality.triangle_target / max(sum(p.has_surface for p in panes), 1),
-        context_target=quality.context_target / max(sum(bool(d.layers) for d in drawings), 1),
-        isosurface_target=quality.isosurface_target
-        / max(sum(bool(p.maps.parts.isosurfaces) for p in panes), 1),
-    )

@@ -40,11 +40,14 @@ class StatusText:
         self._notices = {text: until for text, until in self._notices.items() if until > now}
         return tuple(self._notices)[-_MOST_NOTICES:]
 
-    def add_frame(
+    def add_frame(self, now: float) -> None:
+        """Counts a frame towards the rate."""
+        self._frames.append(now)
+
+    def describe(
         self, frame: Mapping[str, Any], time_steps: int, surface: SurfaceRate | None, now: float
     ) -> None:
-        """Takes the trace's record of a frame into the statistics."""
-        self._frames.append(now)
+        """Writes the figures anew from the trace's record of a frame, if that is due."""
         if now - self._refreshed_at < _REFRESH_S:
             return
         self._refreshed_at = now

@@ -17,8 +17,8 @@ from vrmol.lod.region import RING_STRETCH, Cut, Frusta, PatchSelection
 from vrmol.picking.visibility import SurfaceRegion
 from vrmol.render.frame import Frame
 from vrmol.render.gl import release_all
+from vrmol.render.pane_painter import PaneContents
 from vrmol.render.programs import Programs
-from vrmol.render.renderer import DrawList
 from vrmol.render.resident import ResidentPlan
 from vrmol.render.surface import SurfaceDraw, Wall
 from vrmol.scene.camera import moved, scale_of
@@ -38,13 +38,14 @@ _RIDING_MARGIN = 8.0  # Å that a patch may have moved with its atoms.
 # Pixels for each Å up to which the surface is lit at its vertices: with a budget, and with none.
 _SMALL_SCALES = (12.0, 7.0)
 _NEAR_SIDE = 20.0  # Å: the focus is on the near side, so little of the region is nearer than this.
+_INSET_SLACK = 0.5  # Of the gaze's radius: how far the planner's inset reaches past the one drawn.
 _WALL_OPACITY = 0.85
 _MARKER = (1.0, 0.85, 0.25, 0.9)
 _MARKER_ANGLE = 0.007
 
 
 class PaneFeed:
-    """Takes in what the workers publish for one pane, and makes each frame's draw list of it."""
+    """Takes in what the workers publish for one pane, and makes each decision's contents of it."""
 
     def __init__(self, link: PaneLink, programs: Programs, still: bool = False) -> None:
         """For a `still`, all that there is shows at once, and is lit at every pixel."""
@@ -56,6 +57,8 @@ class PaneFeed:
         self.plans: list[ResidentPlan] = []  # This frame's, but for the reserve.
         self.reserve: ResidentPlan | None = None  # If this frame needs it.
         self.depths = (0.0, 0.0)  # Between which anything is drawn, in Å.
+        self.slab: tuple[float, float] | None = None
+        self._spare_turn = 0.0
         self.has_surface = self._has_coarse = False
         self.regions: list[SurfaceRegion | None] = [None, None]  # Fine and coarse, as last drawn.
         self._surfaced: tuple[object, ...] = ()  # What the surface feeds were last told.
@@ -66,6 +69,13 @@ class PaneFeed:
     def region_radius(self) -> float:
         """The Manhattan distance in Å that the surface reaches from the focus."""
         return RING_STRETCH * self._fine.region.radius
+
+    @property
+    def lens_has_surface(self) -> bool:
+        """Whether the surface is the lens's, whose size the budget sets, and not the look's."""
+        return (
+            self.has_surface and self.shown is not None and self.shown.step.lens.surface != "look"
+        )
 
     @property
     def revision(self) -> int:
@@ -148,35 +158,84 @@ class PaneFeed:
 
     def choose_plans(self, sight: PaneView, slab: tuple[float, float] | None) -> None:
         """The reserve joins in when the eye or a structure has left where it was planned for."""
+        self.slab = slab
         self.depths = sight.views[0].depths(sight.model_to_world, sight.camera.centre, slab)
         plans, self.plans, self.reserve = self._drawing.plans, [], None
         if self.shown is None:
             return
         self.plans = [plans.visible, plans.whole] if plans.whole.plan.runs else [plans.visible]
-        if plans.result and plans.event and plans.result.reserve.cost:
-            shape = view_shape(sight.views, scale_of(sight.model_to_world), self.depths)
-            strayed = plans.result.straying(
-                sight.views[0].model_to_eye(sight.model_to_world), shape
-            )
-            moved_since = plans.event.placements != self.shown.resident.atoms.placements
-            if strayed > 1 or moved_since or not plans.is_planned:
-                self.reserve = plans.reserve
+        if self.needs_reserve(sight):
+            self.reserve = plans.reserve
 
-    def draw_list(
-        self, frame: Frame, quality: Quality, now: float, preview: ResidentPlan | None
-    ) -> DrawList:
-        """What this frame draws, within `quality`, which is this pane's share."""
+    def needs_reserve(self, sight: PaneView) -> bool:
+        """Whether the reserve is left out although this pose could see some of it."""
+        plans = self._drawing.plans
+        result, event = plans.result, plans.event
+        if self.reserve or not (self.shown and result and event and result.reserve.cost):
+            return False
+        view, placed = sight.views[0], sight.model_to_world
+        depths = view.depths(placed, sight.camera.centre, self.slab)
+        shape = view_shape(sight.views, scale_of(placed), depths)
+        moved_since = event.placements != self.shown.resident.atoms.placements
+        strayed = result.straying(view.model_to_eye(placed), shape)
+        return strayed > 1 or moved_since or not plans.is_planned
+
+    def inset_plans(self, sight: PaneView, gaze_radius: float) -> list[ResidentPlan] | None:
+        """The plans of the inset alone, if they hold all that is in it."""
+        plans = self._drawing.plans
+        planned = plans.result.gaze if plans.result and plans.inset.plan.cost else None
+        if not (planned and sight.gaze and self.shown) or self.reserve:
+            return None
+        gaze, bounds = (
+            sight.gaze.transformed_back(sight.model_to_world),
+            self.shown.resident.drawing.bounds,
+        )
+        middle = math.dist(gaze.origin, bounds.centre)
+        for depth in (max(middle - bounds.radius, 0.1 * bounds.radius), middle + bounds.radius):
+            offset = gaze.origin + depth * gaze.direction - planned.origin
+            along = float(offset @ planned.direction)
+            if math.dist(offset, along * planned.direction) > _INSET_SLACK * gaze_radius * along:
+                return None
+        return [plans.inset, *self.plans[1:]]
+
+    def is_moving(self, now: float) -> bool:
+        """Whether the atoms are playing, or on their way to a time step."""
+        return self.shown is not None and (self.shown.step.playing or self.shown.progress(now) < 1)
+
+    def keep_plans(self) -> None:
+        """Remembers the plans on screen, before finer ones take their place."""
+        self._drawing.plans.keep()
+
+    def restore_plans(self) -> None:
+        """Goes back to the plans that were kept."""
+        self._drawing.plans.restore()
+
+    def progress(self, now: float) -> float:
+        """How far the atoms have glided in a frame that is drawn now."""
+        self._drawing.drawn_at = now
+        return self.shown.progress(now) if self.shown else 1.0
+
+    def contents(
+        self,
+        frame: Frame,
+        quality: Quality,
+        now: float,
+        preview: ResidentPlan | None,
+        spare_turn: float = 0.0,
+    ) -> PaneContents:
+        """What to draw within `quality`, which is this pane's share.
+
+        It holds all that can be seen while the views turn by up to `spare_turn` radians.
+        """
         if self.shown is None:
-            return DrawList(preview=preview)
-        self._drawing.drawn_at, progress = now, self.shown.progress(now)
-        placements = self.shown.resident.atoms.placements
+            return PaneContents(preview=preview)
+        gliding, placements = self.progress(now) < 1, self.shown.resident.atoms.placements
         self._lens.follow(self.shown.step.lens, placements, now, self._still)
-        surfaces = self._surface_draws(frame, self.shown, quality.triangle_target, progress < 1)
+        self._spare_turn = spare_turn
+        surfaces = self._surface_draws(frame, self.shown, quality.triangle_target, gliding)
         plans = [*self.plans, self.reserve] if self.reserve else self.plans
         maps = self.maps.draw_list(quality)
-        return DrawList(
-            self.shown.resident, plans, surfaces, progress, maps, preview, self._lens.cutaway
-        )
+        return PaneContents(self.shown.resident, plans, surfaces, maps, preview, self._lens.cutaway)
 
     def release(self) -> None:
         """Frees its GL objects."""
@@ -198,10 +257,10 @@ class PaneFeed:
         away_m = math.hypot(*moved(sight.views[0].world_to_eye, centre))
         return [*marks, Halo(np.array(centre), _MARKER_ANGLE * away_m, _MARKER)]
 
-    def record(self, draw_list: DrawList, settings: Settings) -> dict[str, Any]:
+    def record(self, contents: PaneContents, settings: Settings) -> dict[str, Any]:
         """Fields for the trace's frame."""
         assert self.shown is not None
-        track, fine = self._track(), self._fine.selection if draw_list.surface_draws else None
+        track, fine = self._track(), self._fine.selection if contents.surface_draws else None
         choice = self._drawing.plans.result
         reaches = fine is not None and track is not None and fine.covers(track.centre)
         return {
@@ -213,7 +272,7 @@ class PaneFeed:
             "lens": self.shown.step.lens.mode,
             "rings": int(RING_STRETCH * fine.radius / settings.focus.cell_size) if fine else 0,
             "surface_at_focus": reaches,
-            **self.maps.record(draw_list.maps),
+            **self.maps.record(contents.maps),
         }
 
     def _placed_annotations(self, shown: ShownDrawing) -> Annotations:
@@ -253,7 +312,11 @@ class PaneFeed:
             opacity += wall.share * (_WALL_OPACITY - opacity)
         positions, placements = shown.resident.positions, shown.resident.atoms.placements
         riding = gliding or self._fine.is_displaced(positions)
-        frusta = Frusta(frame.views, frame.model_to_world, _RIDING_MARGIN * riding)
+        frusta = Frusta(
+            [view.widened(self._spare_turn) for view in frame.views],
+            frame.model_to_world,
+            _RIDING_MARGIN * riding,
+        )
 
         def draws(feed: SurfaceFeed, budget: SurfaceBudget) -> list[SurfaceDraw]:
             chosen = feed.choose(budget, positions, placements, self._drawing.drawn_at)

@@ -44,6 +44,7 @@ class PlanFeed:
         self._drawing: Drawing | None = None
         self._planned: set[Layer] = set()  # The layers that the shown plans account for.
         self._taken: NewPlan | None = None
+        self._kept: tuple[NewPlan | None, PlanResult | None] = None, None
         self._job = Job()
         self.whole = ResidentPlan(EMPTY_PLAN)  # The details, and layers that are not yet planned.
 
@@ -90,6 +91,19 @@ class PlanFeed:
             self._swap(self._drawing)
             self._update_whole(self._drawing)
         return allowance
+
+    def keep(self) -> None:
+        """Remembers the plans on screen, for `restore`."""
+        self._kept = self._shown.event, self._shown.result
+
+    def restore(self) -> None:
+        """Goes back to the plans that were kept, if they are for the drawing on screen."""
+        (event, result), self._kept = self._kept, (None, None)
+        if result and _is_for(event, self._drawing) and result is not self._shown.result:
+            self._job.start(None)
+            self._next.event = self._next.result = None
+            list(self._shown.fill(result.visible, result.reserve, result.inset))
+            self._shown.event, self._shown.result = event, result
 
     def is_ready_for(self, drawing: Drawing) -> bool:
         """Whether a drawing can be shown now, with all its layers at a fitting level."""
