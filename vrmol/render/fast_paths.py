@@ -50,7 +50,9 @@ def _draws_both_eyes(stack: ExitStack) -> bool:
         programs.get("display/eye_check.vert", "display/eye_check.frag").use()
         quads.bind()
         one, zero = np.int32(6).tobytes(), bytes(8)
-        GL.glMultiDrawElementsBaseVertex(GL.GL_TRIANGLES, one, GL.GL_UNSIGNED_SHORT, zero, 1, zero[:4])
+        GL.glMultiDrawElementsBaseVertex(
+            GL.GL_TRIANGLES, one, GL.GL_UNSIGNED_SHORT, zero, 1, zero[:4]
+        )
         recorder.end_part("check")
     player.load(recorder.parts)
     player.run()
