@@ -62,9 +62,11 @@ def view_film_pictures(
             left, next_one = scenes[leg], scenes[min(leg + 1, len(scenes) - 1)]
             with open_renderer(left) as first, open_renderer(next_one) as last:
                 start, end = _Stop(left, first), _Stop(next_one, last)
-                for _, share in shares:
-                    yield _between(start, end, share, transparent)
-                    bar.update()
+                for (_, share), alike in itertools.groupby(shares):  # A rest is drawn once.
+                    picture = _between(start, end, share, transparent)
+                    for _ in alike:
+                        yield picture
+                        bar.update()
 
 
 class _Stop:
