@@ -130,6 +130,17 @@ SECTIONS = {
             f"--color 2=hydrophobicity --color '2=black:resname HEM' {WHITE}",
         ),
     ],
+    "Crystals and glycans": [
+        Picture(
+            "packing", "One cell of opsin's crystal.", "3PQR", "--cells 1 --cell --show cartoon"
+        ),
+        Picture(
+            "glycans",
+            "The glycans of an antibody.",
+            "1IGY",
+            "--show snfg --show 'cartoon:chain B+D and resi 250-360'",
+        ),
+    ],
     "Assemblies": [
         Picture(
             "capsid",
