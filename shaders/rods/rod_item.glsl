@@ -23,8 +23,9 @@ struct Rod {
     bool faded;
 };
 
+// Each of the three has ten bits, of which one is its sign.
 float shape_field(int shape, int field) {
-    return SHAPE_UNIT * float((shape >> (10 * field)) & 1023);
+    return SHAPE_UNIT * float((shape << (22 - 10 * field)) >> 22);
 }
 
 void displace(ivec4 row, inout vec3 start, inout vec3 end) {
