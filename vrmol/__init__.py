@@ -11,11 +11,13 @@ from vrmol.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from vrmol.api.answers import CameraState, StructureInfo
+    from vrmol.api.comparing import aligned_error, superpose
     from vrmol.api.contacts import find_contacts
     from vrmol.api.pictures import render_image, save_film
     from vrmol.api.series import Series, compute_series
     from vrmol.api.surfaces import Surface, compute_surface
     from vrmol.api.viewer import Viewer, view
+    from vrmol.commands.comparing import FitReport
     from vrmol.core.errors import GraphicsError, InputError, InputWarning, VrmolError
     from vrmol.scene.atom_table import Atom, AtomTable
 
@@ -23,6 +25,7 @@ __all__ = [
     "Atom",
     "AtomTable",
     "CameraState",
+    "FitReport",
     "GraphicsError",
     "InputError",
     "InputWarning",
@@ -31,15 +34,20 @@ __all__ = [
     "Surface",
     "Viewer",
     "VrmolError",
+    "aligned_error",
     "compute_series",
     "compute_surface",
     "find_contacts",
     "render_image",
     "save_film",
+    "superpose",
     "view",
 ]
 
 _HOMES = {
+    "superpose": "api.comparing",
+    "FitReport": "commands.comparing",
+    "aligned_error": "api.comparing",
     "CameraState": "api.answers",
     "StructureInfo": "api.answers",
     "find_contacts": "api.contacts",

@@ -16,22 +16,25 @@ from vrmol.commands.measuring import Measure, NameSelection
 from vrmol.commands.plots import AddPlot, StopPlot
 from vrmol.commands.records import OverlayRecord, ShowRecord
 from vrmol.commands.stored_views import StoreView
-from vrmol.commands.structures import CopyStructure, KeepAtoms, Open
+from vrmol.commands.structures import CopyStructure, KeepAtoms, Open, SetSource
 from vrmol.commands.values import SetValueRamp, SetValues
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.model.interaction_kinds import KINDS
 from vrmol.scene.camera import Camera
+from vrmol.scene.comparisons import AlignedErrorFile, Comparison, MorphSteps
 from vrmol.scene.picks import AtomRef, Matching, Picked
 from vrmol.scene.state import Show
 from vrmol.session.scene_file import save_scene
 from vrmol.system.paths import EXAMPLES
 
+SHIFT = ((1.0, 0.0, 0.0, 5.0), (0.0, 1.0, 0.0, 0.0), (0.0, 0.0, 1.0, 0.0), (0.0, 0.0, 0.0, 1.0))
 PATH = Path(__file__).with_name("version-2.vrmol")
 
 
 def write_library(folder):
     text = "".join(sdf(f"c{number}", *compound(number)) for number in (1, 2))
     (folder / "library.sdf").write_bytes(text.encode())
+    (folder / "pae.json").write_bytes(b'{"pae": [[0]]}')
 
 
 def main():
@@ -62,12 +65,16 @@ def main():
             SetStyle(field_of_view=20.0, picture_size=(640, 480)),
             *(ShowCell(source=0), ShowMates(4.0, 0), ShowCellBlock((2, 1, 1), 3)),
             ShowNcsCopies(source=2),
+            SetSource(
+                3, comparison=Comparison(9, SHIFT, MorphSteps(5, 1, 2), "RMSD 1 Å", "unrelated")
+            ),
             SetLook(glycan_symbols=False),
             *(StoreView("overview"), StoreView("pocket")),
         )
         first = replace(
             scene.sources[0], fit=True, make_whole=False, fit_atoms="chain A", smoothing=2
         )
+        first = replace(first, aligned_error=AlignedErrorFile(str(files / "pae.json"), True, True))
         save_scene(Path(folder, PATH.name), replace(scene, sources=(first, *scene.sources[1:])))
         shutil.copy(Path(folder, PATH.name), PATH)
 

@@ -11,6 +11,7 @@ from vrmol.commands import maps as m
 from vrmol.commands import measuring as w
 from vrmol.commands import panes as p
 from vrmol.commands import requests as r
+from vrmol.commands.comparing import EndMorph, Morph, Superpose
 from vrmol.commands.looks import ClearColours, Colour, NextLook, SetLook, SetShows, SetStyle
 from vrmol.commands.playback import Seek, SetPlayback
 from vrmol.commands.structures import Close, Open, SetSource
@@ -53,7 +54,8 @@ def random_action(rng, structure, density):
             *(w.SetTorsion(source, (0, 1, 2, 3), rng.uniform(-180, 180)), r.Centre()),
             *(m.OpenMap(str(density)), m.CloseMap(rng.randrange(2)), m.NudgeLevel(pick((-2, 3)))),
             *(p.SetPanes(rng.randint(1, 3)), p.ChoosePane(rng.randrange(2))),
-            *(p.LinkCameras(rng.random() < 0.5), r.Superpose(source, rng.randrange(3))),
+            *(p.LinkCameras(rng.random() < 0.5), Superpose(source, rng.randrange(3))),
+            *(Morph(source, rng.randrange(3), 4), EndMorph()),
             *(r.ChangeSettings({key: pick(SETTINGS[key])}), r.Undo(), r.Undo(), r.Redo()),
         ]
     )

@@ -1,150 +1,198 @@
-"""Lays one structure on another, by the trace atoms of identical residues in aligned sequences.
+"""Lays one structure on another, and says how well they fit.
 
-Chains are paired by sequence. Where several are alike, as in a homo-oligomer, each way to pair the
-best chain is tried, and the other chains then go to the partners that they lie nearest to.
+Chains and residues are paired by their shapes, or else by sequence. The fit is that of the greatest
+TM-score, in which outliers hardly count. Where least squares over the other pairs scores as well,
+that is taken, so that the RMSD of like structures is the one that other programs give.
 """
 
-import re
+import math
 from dataclasses import dataclass
-from functools import cache
+from typing import Literal
 
 import numpy as np
 
-from vrmol.chemistry.names import standard_name
-from vrmol.core.arrays import Floats, Ints
+from vrmol.analysis.chain_pairing import by_nearness, joined_points, pair_chains
+from vrmol.analysis.tm_score import best_transform, improved, moved, pair_scores, scale_for
+from vrmol.analysis.traces import FEWEST_RESIDUES, ChainPair, by_sequence, chain_traces
+from vrmol.core.arrays import Floats, Ints, Mask
 from vrmol.core.errors import InputError
-from vrmol.geometry.fit import fit_transform, transformed
-from vrmol.geometry.measure import distance
-from vrmol.model.structure import ResidueKind, Structure
+from vrmol.geometry.fit import fit_transform
+from vrmol.model.structure import AtomFlag, Structure
 
-# Below these fractions of identical residues, an alignment is no better than chance.
-_LEAST_IDENTITY = {ResidueKind.PROTEIN: 0.3, ResidueKind.NUCLEIC: 0.6}
-_MOST_TRIALS = 64
+MOST_RESIDUES = 10_000  # In one chain. Pairing two of that length takes 800 MB.
+_CUTOFF_MEDIANS, _CUTOFFS = 4.0, (4.0, 8.0)  # The usual cutoff, and its least and most in Å.
+_SCORE_SLACK = (
+    0.004  # The TM-score that is given up for least squares, or for the sequence's pairs.
+)
+_SAME_FOLD = {False: 0.5, True: 0.45}  # TM-scores, for proteins and for nucleic acids.
+_CHANCE_SCORE = 0.25
+
+
+@dataclass(frozen=True)
+class Side:
+    """One of the two structures of a superposition."""
+
+    structure: Structure
+    coordinates: Floats
+    chosen: Mask | None = None  # The atoms to fit by. None is all chains.
 
 
 @dataclass(frozen=True)
 class Superposition:
     """The rigid motion that fits one structure onto another, and how well it fits."""
 
-    transform: Floats  # (4, 4): takes the moving coordinates to the target's.
-    rmsd: float  # Over `pairs`, in Å. No outlier is left out.
-    pairs: Ints  # (n, 2): an atom of the moving structure and its partner in the target.
-
-
-@dataclass(frozen=True)
-class _Polymer:
-    kind: ResidueKind
-    sequence: tuple[str, ...]
-    breaks: tuple[bool, ...]  # Between each residue and the next.
-    trace: Ints
-
-
-@dataclass(frozen=True)
-class _Match:
-    chains: tuple[int, int]
-    pairs: Ints
-    identity: float
-    related: bool
-
-    @property
-    def quality(self) -> float:
-        """The number of pairs, weighted by how alike the chains are."""
-        return len(self.pairs) * self.identity
+    transform: Floats  # (4, 4): takes the moving coordinates to the fixed ones.
+    pairs: Ints  # (n, 2): an atom of the moving structure and its partner. No outlier is here.
+    rmsd: float  # Over `pairs` under `transform`, in Å.
+    identity: float  # The share of `pairs` that are of like residues.
+    tm_score: float  # Outliers included, by the length of the fixed chains that were paired.
+    chains: tuple[tuple[str, str], ...]  # None are named if single atoms were paired.
+    warning: str | None = None
 
 
 def superpose(
-    moving: Structure, moving_coordinates: Floats, target: Structure, target_coordinates: Floats
+    moving: Side,
+    fixed: Side,
+    by: Literal["structure", "sequence"] = "structure",
+    cutoff: float | None = None,
 ) -> Superposition:
-    """Fits the trace atoms of identical residues, in chains that are paired by sequence."""
-    matches = _matches(moving, target)
-    if not matches:
+    """Fits two structures. Pairs that end up more than `cutoff` Å apart are outliers; None suits
+    it to the fit. Chosen atoms with no chains, such as two ligands, are paired by name."""
+    if cutoff is not None and not cutoff > 0:
+        raise InputError(f"the cutoff for outliers must be above 0 Å, not {cutoff:g}")
+    refusal = f"{moving.structure.name} cannot be superposed on {fixed.structure.name}"
+    ones, others = (chain_traces(s.structure, s.coordinates, s.chosen) for s in (moving, fixed))
+    if not (ones and others) and moving.chosen is not None and fixed.chosen is not None:
+        return _by_atom_names(moving, fixed, refusal)
+    if not {one.nucleic for one in ones} & {other.nucleic for other in others}:
         raise InputError(
-            f"{moving.name} cannot be superposed on {target.name}: "
-            "no two of their protein or nucleic acid chains have three residues in common"
+            f"{refusal}: both need a protein chain, or both a nucleic acid, of at least "
+            f"{FEWEST_RESIDUES} residues. To fit other atoms by their names, select them in both"
         )
-    best = max(matches, key=lambda match: (match.related, match.quality))
-    matches = [match for match in matches if match.related or match is best]
-
-    def fitted(pairs: Ints) -> Superposition:
-        points, goals = moving_coordinates[pairs[:, 0]], target_coordinates[pairs[:, 1]]
-        transform = fit_transform(points, goals)
-        misses = distance(transformed(points.astype(np.float64), transform), goals)
-        return Superposition(transform, float(np.sqrt(np.mean(misses**2))), pairs)
-
-    centres = np.array([moving_coordinates[match.pairs[:, 0]].mean(axis=0) for match in matches])
-    goals = np.array([target_coordinates[match.pairs[:, 1]].mean(axis=0) for match in matches])
-    trials = []
-    for seed in [match for match in matches if _rivals(match, best)][:_MOST_TRIALS]:
-        gaps = distance(transformed(centres, fitted(seed.pairs).transform), goals)
-        trials.append(fitted(_paired_chains(matches, gaps)))
-    return max(trials, key=lambda trial: len(trial.pairs) / (1 + round(trial.rmsd, 3)))
-
-
-def _rivals(match: _Match, best: _Match) -> bool:
-    shares_chain = match.chains[0] == best.chains[0] or match.chains[1] == best.chains[1]
-    return shares_chain and match.quality >= 0.8 * best.quality
-
-
-def _paired_chains(matches: list[_Match], gaps: Floats) -> Ints:
-    """The atom pairs when each chain has at most one partner, alike and near."""
-    from scipy.optimize import linear_sum_assignment
-
-    chains = np.array([match.chains for match in matches])
-    benefit = np.zeros(chains.max(axis=0) + 1)
-    benefit[tuple(chains.T)] = np.array([match.quality for match in matches]) / (5 + gaps)
-    chosen = set(zip(*linear_sum_assignment(benefit, maximize=True), strict=True))
-    return np.concatenate([match.pairs for match in matches if match.chains in chosen])
+    if (longest := max(map(len, [*ones, *others]))) > MOST_RESIDUES:
+        raise InputError(
+            f"{refusal}: a chain has {longest:,} residues, and the limit is {MOST_RESIDUES:,}; "
+            "select a part of it"
+        )
+    pairs, transform = pair_chains(ones, others, by == "structure")
+    length = sum(len(pair.fixed) for pair in pairs)
+    nucleic = 2 * sum(len(pair.fixed) for pair in pairs if pair.fixed.nucleic) > length
+    scale = scale_for(length, nucleic)
+    if by == "structure":
+        pairs, transform = _paired_by_shape(pairs, transform, scale)
+    points, goals = joined_points(pairs)
+    if len(points) < FEWEST_RESIDUES:
+        raise InputError(f"{refusal}: their sequences have too little in common")
+    transform = best_transform(points, goals, scale, transform)
+    # A cutoff of the user's asks for least squares, and so does pairing by sequence.
+    slack = _SCORE_SLACK * length if cutoff is None and by == "structure" else math.inf
+    transform, kept = _without_outliers(points, goals, transform, cutoff, scale, slack)
+    if kept.sum() < FEWEST_RESIDUES:
+        raise InputError(f"{refusal}: fewer than three pairs lie within the cutoff")
+    return Superposition(
+        transform,
+        np.concatenate([pair.atoms for pair in pairs])[kept],
+        _rmsd(points[kept], goals[kept], transform),
+        float(np.concatenate([pair.identical for pair in pairs])[kept].mean()),
+        float(pair_scores(points, goals, transform, scale).sum() / length),
+        tuple((pair.moving.name, pair.fixed.name) for pair in pairs),
+        _warning(pairs, transform, nucleic, by),
+    )
 
 
-def _polymers(structure: Structure) -> list[_Polymer]:
-    backbone, residues = structure.backbone, structure.residues
-    chains, kinds = residues.chain[backbone.residue], residues.kind[backbone.residue]
-    # A simulation file may give several molecules one chain; their numbering then starts again.
-    restarts = np.diff(residues.number[backbone.residue], prepend=0) < 0
-    starts = np.isin(np.arange(len(chains)), backbone.start)
-    molecules = np.cumsum(restarts & starts)
-    polymers = []
-    for key in dict.fromkeys(zip(chains, kinds, molecules, strict=True)):
-        entries = (chains == key[0]) & (kinds == key[1]) & (molecules == key[2])
-        names = residues.name[backbone.residue[entries]].tolist()
-        sequence = tuple(standard_name(name) or name for name in names)
-        breaks, trace = tuple(starts[entries][1:].tolist()), backbone.trace_atom[entries]
-        polymers.append(_Polymer(ResidueKind(key[1]), sequence, breaks, trace))
-    return polymers
+def _paired_by_shape(
+    pairs: list[ChainPair], transform: Floats, scale: float
+) -> tuple[list[ChainPair], Floats]:
+    """Pairs and fits in turn. Two copies of a molecule keep their sequence's pairs if they can."""
+    for _ in range(2):
+        transform = improved(*joined_points(pairs), transform, scale, 8)
+        pairs = [by_nearness(pair.moving, pair.fixed, transform, scale) for pair in pairs]
+
+    def preferred(pair: ChainPair) -> ChainPair:
+        other = by_sequence(pair.moving, pair.fixed)
+        scores = [pair_scores(*each.points, transform, scale).sum() for each in (pair, other)]
+        is_as_good = scores[1] >= scores[0] - _SCORE_SLACK * len(pair.fixed)
+        return other if is_as_good and other.is_same_molecule else pair
+
+    return list(map(preferred, pairs)), transform
 
 
-def _matches(moving: Structure, target: Structure) -> list[_Match]:
-    matches, targets, align = [], _polymers(target), cache(_identical_positions)
-    for row, one in enumerate(_polymers(moving)):
-        for column, other in enumerate(targets):
-            if one.kind != other.kind:
-                continue
-            places = align(one.sequence, one.breaks, other.sequence)
-            pairs = np.stack([one.trace[places[:, 0]], other.trace[places[:, 1]]], axis=1)
-            if one.kind == ResidueKind.NUCLEIC:  # An end that lacks its P is traced by its sugar.
-                is_p = moving.atoms.name[pairs[:, 0]] == "P"
-                both = is_p & (target.atoms.name[pairs[:, 1]] == "P")
-                pairs = pairs[both] if both.any() else pairs
-            identity = len(places) / min(len(one.trace), len(other.trace))
-            if len(pairs) >= 3:
-                related = identity >= _LEAST_IDENTITY[one.kind]
-                matches.append(_Match((row, column), pairs, identity, related))
-    return matches
+def _without_outliers(
+    points: Floats, goals: Floats, start: Floats, cutoff: float | None, scale: float, slack: float
+) -> tuple[Floats, Mask]:
+    """The least-squares fit of the pairs within the cutoff, and those pairs. If it scores more
+    than `slack` below `start`, that stays."""
+
+    def misses(transform: Floats) -> Floats:
+        return np.linalg.norm(moved(points, transform) - goals, axis=1)
+
+    if cutoff is None:
+        cutoff = float(np.clip(_CUTOFF_MEDIANS * np.median(misses(start)), *_CUTOFFS))
+    transform, kept = start, misses(start) <= cutoff
+    # With a d0 under 1 Å, the best score may fit one end of a short chain and throw off the other.
+    whole = fit_transform(points, goals)
+    if scale < 1 and not kept.all() and misses(whole).max() <= cutoff:
+        return whole, np.ones_like(kept)
+    for _ in range(20):
+        if kept.sum() < FEWEST_RESIDUES:
+            break
+        transform, before = fit_transform(points[kept], goals[kept]), kept
+        if np.array_equal(kept := misses(transform) <= cutoff, before):
+            break
+    scores = pair_scores(points, goals, np.array([start, transform]), scale).sum(axis=1)
+    return (transform, kept) if scores[1] >= scores[0] - slack else (start, misses(start) <= cutoff)
 
 
-def _identical_positions(
-    moving: tuple[str, ...], breaks: tuple[bool, ...], target: tuple[str, ...]
-) -> Ints:
-    """Opening a gap is free at the ends of the moving chain, and cheap where it is broken."""
-    import gemmi
+def _rmsd(points: Floats, goals: Floats, transform: Floats) -> float:
+    return float(np.sqrt(((moved(points, transform) - goals) ** 2).sum(axis=1).mean()))
 
-    scoring = gemmi.AlignmentScoring("b")  # BLOSUM62; other residues just match or do not.
-    openings = [0, *(scoring.good_gapo if broken else scoring.bad_gapo for broken in breaks), 0]
-    cigar = gemmi.align_string_sequences(list(target), list(moving), openings, scoring).cigar_str()
-    positions, i, j = [], 0, 0
-    for digits, operation in re.findall(r"(\d+)([MID])", cigar):
-        count = int(digits)
-        if operation == "M":
-            positions += [(i + n, j + n) for n in range(count) if moving[i + n] == target[j + n]]
-        i, j = i + count * (operation != "I"), j + count * (operation != "D")
-    return np.array(positions, np.intp).reshape(-1, 2)
+
+def _warning(pairs: list[ChainPair], transform: Floats, nucleic: bool, by: str) -> str | None:
+    """Judges by the shorter side, so that a domain is related to a protein that holds it."""
+    lengths = sum(len(pair.moving) for pair in pairs), sum(len(pair.fixed) for pair in pairs)
+    by_shorter, by_longer = (
+        pair_scores(*joined_points(pairs), transform, scale_for(length, nucleic)).sum() / length
+        for length in sorted(lengths)
+    )
+    # Some part of a much larger structure resembles a small one by chance.
+    if by_shorter >= _SAME_FOLD[nucleic] + 0.1 * (by_longer < _CHANCE_SCORE):
+        return None
+    if any(by_sequence(pair.moving, pair.fixed).is_homologous for pair in pairs):
+        return None
+    if by == "sequence":
+        return "the sequences seem unrelated, so the fit means little; superpose by structure"
+    return (
+        f"the folds seem unrelated, so the fit means little: the TM-score is {by_shorter:.2f} by "
+        f"the shorter one's length, and {by_longer:.2f} by the longer one's"
+    )
+
+
+def _by_atom_names(moving: Side, fixed: Side, refusal: str) -> Superposition:
+    """The least-squares fit of heavy atoms. Where names repeat, they are taken in order."""
+    ones, others = _named_atoms(moving), _named_atoms(fixed)
+    pairs = np.array([(atom, others[key]) for key, atom in ones.items() if key in others])
+    if len(pairs) < 3:
+        raise InputError(
+            f"{refusal}: the selections need three residues of a chain each, or three atoms of "
+            f"the same names, and share {len(pairs)}"
+        )
+    points, goals = moving.coordinates[pairs[:, 0]], fixed.coordinates[pairs[:, 1]]
+    transform = fit_transform(points, goals)
+    one, other = (
+        side.structure.residues.name[side.structure.atoms.residue[atoms]]
+        for side, atoms in zip((moving, fixed), pairs.T, strict=True)
+    )
+    score = pair_scores(points, goals, transform, scale_for(len(others))).sum() / len(others)
+    rmsd = _rmsd(points, goals, transform)
+    return Superposition(transform, pairs, rmsd, float((one == other).mean()), float(score), ())
+
+
+def _named_atoms(side: Side) -> dict[tuple[str, int], int]:
+    """The chosen heavy atoms, by name and by how many of that name come before."""
+    atoms, counts, named = side.structure.atoms, dict[str, int](), {}
+    usable = (atoms.element != 1) & ~side.structure.flagged(AtomFlag.ALTERNATE)
+    for atom in np.flatnonzero(usable if side.chosen is None else usable & side.chosen).tolist():
+        name = str(atoms.name[atom])
+        counts[name] = counts.get(name, -1) + 1
+        named[name, counts[name]] = atom
+    return named

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from vrmol.api.answers import CameraState
 from vrmol.api.arguments import FilePath
 from vrmol.api.running_viewer import RunningViewer
+from vrmol.commands.comparing import FitReport
 from vrmol.scene.atom_table import AtomTable
 
 
@@ -143,6 +144,14 @@ class DeclaredMethods(RunningViewer):
         """
         self._call("copy_structure", structure=structure, name=name)
 
+    def end_morph(self, *, structure: str | int | None = None) -> None:
+        """Gives a structure its own time steps back.
+
+        Args:
+            structure: The structure's name or number. None is all.
+        """
+        self._call("end_morph", structure=structure)
+
     def export_interactions(self, path: FilePath | None = None) -> None:
         """Saves the interactions that are shown as CSV, at this time step.
 
@@ -190,6 +199,17 @@ class DeclaredMethods(RunningViewer):
         """
         self._call("link_cameras", linked=linked)
 
+    def morph(self, moving: int | str, target: int | str, steps: int = 30) -> None:
+        """Superposes a structure, and plays it into another's conformation. Two whole structures
+        that have been superposed already keep that fit.
+
+        Args:
+            moving: A structure's number, or a selection within one structure, such as its name.
+            target: Likewise, of the one whose conformation it takes.
+            steps: How many time steps, with both ends.
+        """
+        self._call("morph", moving=moving, target=target, steps=steps)
+
     def move_view(self, name: str, place: int) -> None:
         """Puts a stored view at another place in their order, which a film follows.
 
@@ -230,6 +250,15 @@ class DeclaredMethods(RunningViewer):
                 a map in it.
         """
         self._call("nudge_level", steps=steps, map=map)
+
+    def open_aligned_error(self, structure: str | int, path: FilePath | None) -> None:
+        """Gives a predicted structure its aligned error.
+
+        Args:
+            structure: The structure's name or number.
+            path: A .json, .npz or .npy file. None takes it away.
+        """
+        self._call("open_aligned_error", structure=structure, path=path)
 
     def overlay_record(
         self, structure: str | int, molecule: int, pose: int = 0, record: int | None = None
@@ -380,6 +409,17 @@ class DeclaredMethods(RunningViewer):
             time_step: From 0.
         """
         self._call("seek", time_step=time_step)
+
+    def set_aligned_error_origin(
+        self, structure: str | int, origin: Literal["focus", "selection"]
+    ) -> None:
+        """Chooses what the `pae` colors of a structure are relative to.
+
+        Args:
+            structure: The structure's name or number.
+            origin: The selection stays as the gaze moves.
+        """
+        self._call("set_aligned_error_origin", structure=structure, origin=origin)
 
     def set_camera(self, camera: CameraState | None = None) -> None:
         """Goes to a view.
@@ -689,14 +729,27 @@ class DeclaredMethods(RunningViewer):
         """
         self._call("store_view", name=name)
 
-    def superpose(self, moving: str | int, target: str | int) -> float:
-        """Moves one structure onto another by sequence, as a step to undo. Gives the RMSD in Å.
+    def superpose(
+        self,
+        moving: int | str,
+        target: int | str,
+        by: Literal["structure", "sequence"] = "structure",
+        cutoff: float | None = None,
+        *,
+        move: bool = True,
+    ) -> FitReport:
+        """Moves one structure onto another, as a step to undo, and reports the fit.
 
         Args:
-            moving: The structure's name or number.
-            target: The name or number of the one that stays.
+            moving: A structure's number, or a selection within one structure, such as its name.
+            target: Likewise, of the one that stays.
+            by: What pairs the residues.
+            cutoff: Å beyond which a pair is an outlier. None suits the fit; inf keeps all.
+            move: False only reports.
         """
-        return self._call("superpose", moving=moving, target=target)
+        return self._call(
+            "superpose", moving=moving, target=target, by=by, cutoff=cutoff, move=move
+        )
 
     def turn(self, x: float = 0.0, y: float = 0.0, z: float = 0.0) -> None:
         """Turns the molecule about the center of the view: about x, then y, then z.

@@ -52,7 +52,7 @@ _RENAMED = {
     "list_contacts": "contacts",
     "set_source": "set_structure",
 }
-_INTERNAL_FIELDS = ("drag", "leaving")  # The viewer fills them in.
+_INTERNAL_FIELDS = ("comparison", "drag", "leaving")  # The viewer fills them in.
 _AMERICAN = {"olour": "olor", "entre": "enter", "eighbour": "eighbor", "grey": "gray"}
 
 

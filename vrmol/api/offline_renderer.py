@@ -14,6 +14,7 @@ from vrmol.drawing.framing import sample_points
 from vrmol.geometry.fit import transformed
 from vrmol.scene.camera import Camera, make_camera, scale_of
 from vrmol.scene.names import resolve
+from vrmol.scene.picks import Matching
 from vrmol.scene.state import Panes, Scene
 from vrmol.structures.files import StructureFiles
 from vrmol.structures.selecting import select_atoms
@@ -39,6 +40,7 @@ class OfflineRenderer:
         rings = (settings.surface.max_rings or _FOCUS_RINGS) if focus else 0
         self._scene, self._focus = structs.replace(scene, panes=Panes()), focus
         self._builder = SceneBuilder(LocalLink(), files)
+        self._builder.focus = Matching(resolve(scene, focus)) if focus else None
         self._aspect = min(max(settings.window.width / settings.window.height, 1), _WIDEST_SITE)
         self.time_steps = files.contents(scene.sources, settings.playback).time_steps
         step = scene.playback.time_step % self.time_steps

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from vrmol.api.compare_choices import with_comparisons
 from vrmol.api.crystal_choices import crystal_commands
 from vrmol.api.map_choices import MapChoices
 from vrmol.api.value_choices import ValueChoices
@@ -57,6 +58,8 @@ class Picture(MapChoices, ValueChoices):
     mates: float | None = None
     cells: str | None = None
     ncs: bool = False
+    superpose: bool = False
+    morph: bool = False
     fit: str | None = None
     smooth: int | None = None
 
@@ -104,7 +107,7 @@ class Picture(MapChoices, ValueChoices):
         if texts != (None, None):
             own, partners = (None if text is None else Matching(text) for text in texts)
             scene = ShowInteractions(own, partners).apply(scene)
-        return self._with_lens(scene)
+        return self._with_lens(with_comparisons(scene, self.superpose, self.morph))
 
     def _with_lens(self, scene: Scene) -> Scene:
         if self.site is not None and self.lens in ("surface", "off"):

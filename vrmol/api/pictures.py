@@ -63,6 +63,8 @@ def render_image(
     mates: float | None = None,
     cells: str | None = None,
     ncs: bool = False,
+    superpose: bool = False,
+    morph: bool = False,
     show: str | Sequence[str] = (),
     color: str | Sequence[str] = (),
     values: Values = None,

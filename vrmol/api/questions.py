@@ -3,8 +3,11 @@
 import contextlib
 import reprlib
 
+import numpy as np
+
 from vrmol.api.answers import CameraState, StructureInfo
 from vrmol.api.arguments import as_text
+from vrmol.api.conversions import structure_number
 from vrmol.api.picks import PickCallback
 from vrmol.api.running_viewer import RunningViewer
 from vrmol.bus.shared import SupersededError
@@ -94,6 +97,18 @@ class Questions(RunningViewer):
         self._check_open()
         self._flush(self._open_batch())
         return self._session.history.scene
+
+    def aligned_error(self, structure: str | int | None = None) -> Floats:
+        """A copy of a structure's predicted aligned error, or of the first that has one.
+
+        `[i, j]` is the expected error in Å of token j, once the prediction is aligned on token i.
+        """
+        number = None if structure is None else structure_number(structure, self._lookup)
+        for entry in self._entries():
+            if entry.heat_map and number in (None, entry.source):
+                return np.array(entry.heat_map.error.value.matrix)
+        named = "no structure has a" if structure is None else f"{structure} has no"
+        raise InputError(f"{named} predicted aligned error; open its file after the model")
 
     def _entries(self) -> tuple[CatalogueEntry, ...]:
         while True:

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -16,9 +17,11 @@ from vrmol.chemistry.kekule import kekule_orders
 from vrmol.chemistry.neighbours import distances
 from vrmol.chemistry.reactions import BondsOverTime
 from vrmol.cli.map_options import COLUMNS_OPTION
-from vrmol.core.errors import InputError
+from vrmol.core.errors import InputError, InputWarning
+from vrmol.formats.aligned_error import aligned_error_beside
 from vrmol.formats.inputs import Inputs, StructureInput, sort_inputs
 from vrmol.formats.molecule import molecule_numbers, open_molecule
+from vrmol.formats.tokens import read_aligned_error
 from vrmol.model.crystal import Crystal
 from vrmol.model.elements import SYMBOLS
 from vrmol.model.frames import Molecule
@@ -71,7 +74,9 @@ def command(
     for given, chosen in zip(inputs.structures, numbers, strict=True):
         molecule = open_molecule(given.path, given.trajectories, molecule=chosen)
         with closing(molecule.frames):
-            reports.append(describe(molecule, selection))
+            reports.append(
+                describe(molecule, selection) | _aligned_error(given, molecule.structure)
+            )
         first = first or molecule.structure
     maps = _describe_maps(inputs.maps, first, labels)
     if as_json:
@@ -82,7 +87,11 @@ def command(
 
 def _sources_of(scene: Scene) -> Inputs:
     structures = [
-        StructureInput(Path(source.path), tuple(map(Path, source.trajectories)))
+        StructureInput(
+            Path(source.path),
+            tuple(map(Path, source.trajectories)),
+            Path(file.path) if (file := source.aligned_error) and not file.found else None,
+        )
         for source in scene.sources
     ]
     return Inputs(structures, [Path(source.path) for source in scene.maps.sources], None)
@@ -136,6 +145,19 @@ def _crystal(crystal: Crystal | None) -> Report:
     return found | {"ncs_copies": len(crystal.ncs) - 1, "images": crystal.images}
 
 
+def _aligned_error(given: StructureInput, structure: Structure) -> Report:
+    if (path := given.aligned_error or aligned_error_beside(given.path)) is None:
+        return {}
+    try:
+        matrix = read_aligned_error(path, structure).matrix
+    except InputError as error:
+        if given.aligned_error:
+            raise
+        warnings.warn(f"{error}; it is left out", InputWarning, stacklevel=1)
+        return {}
+    return {"pae": {"size": len(matrix), "mean": round(float(matrix.mean(dtype=np.float64)), 4)}}
+
+
 def _longest_bond(molecule: Molecule) -> float:
     structure = molecule.structure
     bonds_at = BondsOverTime(structure) if structure.reactive else lambda _: structure.bonds
@@ -175,6 +197,7 @@ def _totals(reports: list[Report]) -> Report:
         "frames": max((report["frames"] for report in reports), default=0),
         "longest_bond": max((report["longest_bond"] for report in reports), default=0.0),
         "secondary_structure": "".join(report["secondary_structure"] for report in reports),
+        **next(({"pae": report["pae"]} for report in reports if "pae" in report), {}),
         "structures": reports,
     }
 
@@ -214,6 +237,8 @@ def _in_words(key: str, value: Any) -> str:
         case "bond_orders", dict():
             names = {"1": "single", "2": "double", "3": "triple"}
             return ", ".join(f"{count:,} {names[order]}" for order, count in value.items())
+        case "pae", {"size": size, "mean": mean}:
+            return f"{size:,} x {size:,}, with a mean of {mean:.2f} angstroms"
         case "longest_bond", float():
             return f"{value:.2f} angstroms"
         case _, dict():

@@ -23,6 +23,7 @@ SUBCOMMANDS = {
     "info": "Say what was read from files.",
     "contacts": "List the interactions of a selection.",
     "plot": "Plot a quantity over time or for each residue.",
+    "superpose": "Fit one structure on another.",
     "config": "Print a profile's settings.",
     "report": "Sum up and plot a trace.",
     "tune": "Measure this machine, and write a profile for it.",

@@ -58,6 +58,8 @@ _PICTURE_OPTIONS: tuple[Decorator, ...] = (
     ),
     click.option("--assembly", metavar="ID", help="Show a biological assembly."),
     *CRYSTAL_OPTIONS,
+    click.option("--superpose", is_flag=True, help="Fit every other structure on the first."),
+    click.option("--morph", is_flag=True, help="Morph the first structure into the second."),
     click.option(
         "--interactions",
         metavar="SELECTION",

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from vrmol.core.errors import InputError
+from vrmol.scene.comparisons import MOST_MORPH_STEPS
 from vrmol.scene.names import resolve_selection
 from vrmol.scene.picks import AtomRef, Matching, PickedBond, Selection
 from vrmol.scene.state import Scene, Source
@@ -38,6 +39,24 @@ def check_rigid(rows: tuple[tuple[float, ...], ...], size: int, what: str) -> No
     rigid = np.allclose(turn @ turn.T, np.eye(3), atol=1e-2) and np.linalg.det(turn) > 0
     if not rigid or (size == 4 and not np.allclose(rows[3], (0, 0, 0, 1))):
         raise InputError(f"{what} must be rigid, with no scaling or mirroring")
+
+
+def check_morph_steps(count: int) -> None:
+    """Refuses a morph with no ends, or with more steps than anyone would watch."""
+    if not 2 <= count <= MOST_MORPH_STEPS:
+        raise InputError(f"a morph has from 2 to {MOST_MORPH_STEPS:,} steps, not {count}")
+
+
+def check_comparison(source: Source) -> None:
+    """Refuses a fit on another structure that no superposition could have made."""
+    if comparison := source.comparison:
+        check_rigid(comparison.matrix, 4, "a superposition's matrix")
+        if comparison.reference == source.number:
+            raise InputError("a structure cannot be compared with itself")
+        if morph := comparison.morph:
+            check_morph_steps(morph.count)
+            if min(morph.start, morph.end) < 0:
+                raise InputError("a morph's frames count from 0")
 
 
 def check_atom(scene: Scene, atom: AtomRef) -> None:

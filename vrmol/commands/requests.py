@@ -95,13 +95,6 @@ class ShowSite(LoaderRequest[None]):
     selection: Annotated[Selection | None, "None is the scene's selection."] = None
 
 
-class Superpose(LoaderRequest[float]):
-    """Moves one structure onto another by sequence, as a step to undo. Gives the RMSD in Å."""
-
-    moving: Annotated[int, "The structure's number."]
-    target: Annotated[int, "The number of the one that stays."]
-
-
 class MeasureBetween(LoaderRequest[float]):
     """Adds a measurement between atoms that selections name. Gives it in Å or degrees."""
 

@@ -8,13 +8,15 @@ from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
 
 from vrmol.commands.base import Command
-from vrmol.commands.checks import check_rigid, find_source
+from vrmol.commands.checks import check_comparison, check_rigid, find_source
 from vrmol.commands.crystals import check_packing, without_picks_in_copies
 from vrmol.commands.limits import LONGEST_LABEL
 from vrmol.commands.looks import with_look
 from vrmol.config.settings import SMOOTHEST
 from vrmol.core.errors import InputError
+from vrmol.formats.aligned_error import aligned_error_beside
 from vrmol.formats.compression import format_stem
+from vrmol.scene.comparisons import AlignedErrorFile, Comparison
 from vrmol.scene.crystals import NO_PACKING
 from vrmol.scene.names import name_of, unused_name
 from vrmol.scene.panes import in_every_pane
@@ -44,6 +46,8 @@ class Open(Command):
         path, *trajectories = (str(Path(p).absolute()) for p in (self.path, *self.trajectories))
         name = unused_name(scene, self.name or format_stem(Path(path)))
         source = Source(scene.opened, path, tuple(trajectories), self.assembly, name=name)
+        if beside := aligned_error_beside(Path(path)):
+            source = replace(source, aligned_error=AlignedErrorFile(str(beside), found=True))
         return replace(scene, sources=(*scene.sources, source), opened=scene.opened + 1)
 
 
@@ -150,6 +154,7 @@ class SetSource(Command):
     drag: Annotated[int | None, "Commands in a row with one number here are one step to undo."] = (
         None
     )
+    comparison: Annotated[Comparison | UnsetType | None, "Its fit on another structure."] = UNSET
 
     def gesture(self) -> Hashable:
         return None if self.drag is None else (SetSource, self.source, self.drag)
@@ -164,6 +169,7 @@ class SetSource(Command):
             raise InputError("molecules and poses count from 0")
         if not 0 <= (source.smoothing or 0) <= SMOOTHEST:
             raise InputError(f"smoothing is from 0 to {SMOOTHEST}, not {source.smoothing}")
+        check_comparison(source)
         if source.transform is not None:
             check_rigid(source.transform, 4, "a structure's transform")
         return with_source(scene, source)

@@ -17,6 +17,7 @@ PageName = Literal[
     "tools",
     "play",
     "plots",
+    "compare",
     "maps",
     "save",
     "budgets",

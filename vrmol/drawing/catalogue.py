@@ -5,6 +5,7 @@ import numpy as np
 
 from vrmol.chemistry.names import standard_name
 from vrmol.core.arrays import Ints
+from vrmol.drawing.heat_maps import build_heat_map
 from vrmol.drawing.looks import default_shows
 from vrmol.model.structure import ResidueKind, Structure
 from vrmol.structures.catalogue import Catalogue, CatalogueEntry, Sequence
@@ -42,6 +43,8 @@ def _entry(member: OpenStructure) -> CatalogueEntry:
         member.source.pose,
         member.source,
         crystal=structure.crystal,
+        morphs=member.unmorphed is not None,
+        heat_map=build_heat_map(member.aligned_error, structure) if member.aligned_error else None,
     )
 
 

@@ -184,6 +184,8 @@ class Palette(Reusable):
     # is flipped for a selected atom.
     parts: tuple[Reused[Ints], ...]
     legends: tuple[Legend, ...] = ()
+    # Atoms whose colours are still to be measured: a scheme, a part, and their indices in it.
+    measured: tuple[tuple[str, int, Ints], ...] = ()
 
     @cached_property
     def colours(self) -> Ints:

@@ -99,10 +99,12 @@ def fetch(entry: Download) -> Path:
             f"{entry.code}: the cache cannot be made ({error}); set VRMOL_CACHE to another folder"
         ) from error
     if not path.is_file():
-        addresses = _file_addresses(entry)
+        addresses, errors = _file_addresses(entry)
         with replacing(path) as scratch, scratch.open("wb") as file:
             _download(entry, addresses, file, entry.service.limit_bytes, scratch)
             level = _recommended_level(entry) if entry.service is EMDB else None
+            if errors:
+                _fetch_aligned_error(entry, errors, path)
         if level is not None:
             with replacing(path.with_name(path.name + LEVEL_SUFFIX)) as scratch:
                 scratch.write_text(f"{level}\n", "ascii")
@@ -120,15 +122,33 @@ def stored_level(path: Path) -> float | None:
     return None
 
 
-def _file_addresses(entry: Download) -> list[str]:
-    """Where the file may be. The wwPDB is moving from short identifiers to extended ones."""
+def _file_addresses(entry: Download) -> tuple[list[str], str | None]:
+    """Where the file may be, and where its aligned error is.
+
+    The wwPDB is moving from short identifiers to extended ones.
+    """
     base = entry.service.address
     if entry.service is EMDB:
-        return [f"{base}/structures/{entry.code}/map/{entry.file_name}"]
+        return [f"{base}/structures/{entry.code}/map/{entry.file_name}"], None
     if entry.service is ALPHAFOLD:
-        return [f"{base}/files/{_current_prediction(entry)}"]
+        model, errors = _current_prediction(entry)
+        return [f"{base}/files/{model}"], f"{base}/files/{errors}" if errors else None
     prefixes = [""] if entry.code.startswith("pdb_") else ["", "pdb_0000"]
-    return [f"{base}/{prefix}{entry.file_name}" for prefix in prefixes]
+    return [f"{base}/{prefix}{entry.file_name}" for prefix in prefixes], None
+
+
+def _fetch_aligned_error(entry: Download, address: str, model: Path) -> None:
+    """Leaves it beside the model, which is of use without it too."""
+    from vrmol.formats.aligned_error import read_error_table
+
+    try:
+        with replacing(model.with_name(f"{entry.code}-predicted_aligned_error.json")) as scratch:
+            with scratch.open("wb") as file:
+                _download(entry, [address], file, entry.service.limit_bytes)
+            read_error_table(scratch)
+    except InputError:
+        message = f"{entry.code}: its aligned error could not be fetched from {address}"
+        warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _recommended_level(entry: Download) -> float | None:
@@ -154,21 +174,28 @@ def _listing(entry: Download, *addresses: str) -> bytes:
     return reply.getvalue()
 
 
-def _current_prediction(entry: Download) -> str:
-    """The file's name holds a version that changes, so the database is asked for it."""
+def _current_prediction(entry: Download) -> tuple[str, str | None]:
+    """The names of the model and of its aligned error. They hold a version that changes, so the
+    database is asked for them."""
     accession = entry.code.removeprefix("AF-").rpartition("-")[0] or entry.code
     address = f"{entry.service.address}/api/prediction/{accession}"
     reply = _listing(entry, address)
     try:
-        names = [str(model["cifUrl"]).rpartition("/")[2] for model in json.loads(reply)]
+        models = {str(model["cifUrl"]).rpartition("/")[2]: model for model in json.loads(reply)}
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         raise _failure(entry, "sent a reply that is not a list of predictions") from error
+    names = list(models)
+
+    def with_errors(name: str) -> tuple[str, str | None]:
+        errors = str(models[name].get("paeDocUrl")).rpartition("/")[2]
+        return name, errors if re.fullmatch(r"[\w-]+\.json", errors) else None
+
     for name in names:
         if re.fullmatch(rf"{entry.code}-model_v[0-9]+\.cif", name):
-            return name
-    only_model = len(set(names)) == 1 and entry.code.endswith("-F1")
+            return with_errors(name)
+    only_model = len(names) == 1 and entry.code.endswith("-F1")
     if only_model and re.fullmatch(r"[\w-]+\.cif", names[0]):
-        return names[0]  # Contributed models are named by a number, not by their accession.
+        return with_errors(names[0])  # Contributed models are named by a number.
     raise _failure(entry, "has no such entry")
 
 

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vrmol.core.errors import InputError
+from vrmol.formats.aligned_error import is_aligned_error
 from vrmol.formats.compression import format_suffix, open_bytes
 from vrmol.formats.fetch import fetch, identify
 from vrmol.formats.maps.recognise import is_map
@@ -21,10 +22,11 @@ _BARE_TOPOLOGY_SUFFIXES = (".psf", ".prmtop", ".parm7")
 
 @dataclass(frozen=True)
 class StructureInput:
-    """A structure file and the trajectories that follow it."""
+    """A structure file, and the trajectories and the aligned error that follow it."""
 
     path: Path
     trajectories: tuple[Path, ...] = ()
+    aligned_error: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,14 @@ def sort_inputs(arguments: Sequence[str]) -> Inputs:
     if paths and paths[0].suffix.lower() in SCENE_SUFFIXES:
         return Inputs([], [], paths[0], tuple(paths[1:]))
     for path in paths:
-        if is_trajectory(path) or is_dump(path):
+        if is_aligned_error(path):
+            if not structures or structures[-1].aligned_error:
+                raise InputError(
+                    f"{path}: an aligned error holds no atoms; "
+                    f"name its own model before it, as in: model.cif {path.name}"
+                )
+            structures[-1] = replace(structures[-1], aligned_error=path)
+        elif is_trajectory(path) or is_dump(path):
             if structures:
                 structures[-1] = _followed_by(structures[-1], path)
             else:
@@ -90,12 +99,12 @@ def sort_inputs(arguments: Sequence[str]) -> Inputs:
                 f"{leading[0]}: a trajectory holds only coordinates; "
                 f"name its structure or topology first, as in: system.pdb {leading[0].name}"
             )
-        structures = [StructureInput(structures[0].path, (*leading, *structures[0].trajectories))]
+        structures = [replace(structures[0], trajectories=(*leading, *structures[0].trajectories))]
     return Inputs(structures, maps, None)
 
 
 def _followed_by(structure: StructureInput, trajectory: Path) -> StructureInput:
-    return StructureInput(structure.path, (*structure.trajectories, trajectory))
+    return replace(structure, trajectories=(*structure.trajectories, trajectory))
 
 
 def _lacks_coordinates(structure: StructureInput) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from vrmol.scene.camera import Camera, Vector
+from vrmol.scene.comparisons import MEASURED_SCHEMES, AlignedErrorFile, Comparison
 from vrmol.scene.crystals import NO_PACKING, Packing
 from vrmol.scene.interactions import ShownInteractions
 from vrmol.scene.maps import FIELD_SCHEMES, TINTING_SCHEMES, Maps, MapStyle
@@ -20,7 +21,7 @@ from vrmol.scene.viewpoint import Lens, Viewpoint
 REPRESENTATIONS = tuple(REPRESENTATION_TABLE)
 SCHEMES = (
     *("element", "chain", "residue", "rainbow", "secondary", "bfactor", "plddt"),
-    *("hydrophobicity", *FIELD_SCHEMES, "values"),
+    *("hydrophobicity", *FIELD_SCHEMES, *MEASURED_SCHEMES, "values"),
 )
 SUPPLIED = "<python>"  # Starts the path of a structure that a program holds in memory.
 
@@ -43,6 +44,8 @@ class Source(Value):
     make_whole: bool | None = None
     fit_atoms: str | None = None
     smoothing: int | None = None
+    comparison: Comparison | None = None
+    aligned_error: AlignedErrorFile | None = None
     only: tuple[str, ...] = ()  # Selections of the atoms that it keeps, each within the one before.
     reading: int = 0  # A new value has its files read anew. It is not saved.
     cell: bool | None = None  # Its unit cell or periodic box is outlined. None suits the file.

@@ -222,6 +222,7 @@ def shown_scene(
             parts.structures_of(part) <= set(matchers)
             and parts.map_of(part) in (None, DENSITY[0], *maps)
             and not (part.kind == "trajectory" and part.value in missing)
+            and not (part.kind == "aligned error" and part.value.path in missing)
             and not (no_map_is_left and _needs_a_map(part))
         ):
             try:

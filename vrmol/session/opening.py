@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from vrmol.commands.base import Command
+from vrmol.commands.comparing import OpenAlignedError
 from vrmol.commands.maps import OpenMap
 from vrmol.commands.structures import Open, ReplaceScene, SetSource
 from vrmol.commands.values import OpenValues
 from vrmol.core.errors import InputError
+from vrmol.formats.aligned_error import is_aligned_error
 from vrmol.formats.inputs import sort_inputs
 from vrmol.formats.trajectory import is_trajectory
 from vrmol.formats.value_tables import TABLE_SUFFIXES
@@ -24,7 +26,7 @@ def opening_commands(
 ) -> list[Command]:
     """The commands that open files, identifiers or a scene.
 
-    Trajectories alone go to the last structure that was opened.
+    Trajectories alone, or an aligned error, go to the last structure that was opened.
     """
     if tables := [each for each in arguments if each.lower().endswith(TABLE_SUFFIXES)]:
         if len(tables) > 1:
@@ -37,6 +39,8 @@ def opening_commands(
     paths = [Path(argument).absolute() for argument in arguments]
     if scene.sources and all(path.is_file() and is_trajectory(path) for path in paths):
         return [SetSource(scene.sources[-1].number, trajectories=tuple(map(str, paths)))]
+    if scene.sources and len(paths) == 1 and paths[0].is_file() and is_aligned_error(paths[0]):
+        return [OpenAlignedError(scene.sources[-1].number, str(paths[0]))]
     inputs = sort_inputs(arguments)
     if inputs.scene:
         saved = load_scene(inputs.scene, warn, inputs.located)
@@ -46,4 +50,9 @@ def opening_commands(
         Open(str(each.path), tuple(map(str, each.trajectories)), assembly)
         for each in inputs.structures
     ]
-    return [*structures, *(OpenMap(str(path)) for path in inputs.maps)]
+    errors = [
+        OpenAlignedError(number, str(each.aligned_error))
+        for number, each in enumerate(inputs.structures, scene.opened)
+        if each.aligned_error
+    ]
+    return [*structures, *errors, *(OpenMap(str(path)) for path in inputs.maps)]

@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from vrmol.scene.comparisons import AlignedErrorFile
 from vrmol.scene.interactions import ShownInteractions
 from vrmol.scene.maps import MapSource
 from vrmol.scene.panes import all_panes, with_panes
@@ -30,7 +31,9 @@ def parts_of(scene: Scene) -> Iterator[ScenePart]:
     """Each structure, map, rule, selection, measurement and edit of a scene."""
     maps, interactions = scene.maps, scene.interactions
     lists: dict[tuple[str, int], Iterable[Any]] = {
-        ("structure", 0): (replace(each, trajectories=(), edits=()) for each in scene.sources),
+        ("structure", 0): (
+            replace(each, trajectories=(), edits=(), aligned_error=None) for each in scene.sources
+        ),
         ("map", 0): maps.sources,
         ("map style", 0): maps.styles,
         ("current map", 0): [maps.current],
@@ -46,6 +49,7 @@ def parts_of(scene: Scene) -> Iterator[ScenePart]:
     for source in scene.sources:
         lists["trajectory", source.number] = source.trajectories
         lists["torsion edit", source.number] = source.edits
+        lists["aligned error", source.number] = [source.aligned_error]
     for index, pane in enumerate(all_panes(scene)):
         lists["representation", index] = pane.look.shows or ()
         lists["colour rule", index] = pane.look.paints
@@ -105,7 +109,10 @@ def with_parts(scene: Scene, parts: Iterable[ScenePart], added: Iterable[ScenePa
         with_panes(scene, panes, scene.panes.active),
         sources=tuple(
             replace(
-                s, trajectories=every("trajectory", s.number), edits=every("torsion edit", s.number)
+                s,
+                trajectories=every("trajectory", s.number),
+                edits=every("torsion edit", s.number),
+                aligned_error=only("aligned error", s.number),
             )
             for s in every("structure")
         ),
@@ -132,6 +139,8 @@ def _role(part: ScenePart) -> object:
     match part.value:
         case NamedSelection(name):
             return part.kind, name.lower()
+        case AlignedErrorFile():
+            return part.kind, part.owner
         case Matching() | Picked() | PickedBond() | ShownInteractions() | tuple():
             return part.kind, part.owner
     return None
@@ -153,7 +162,7 @@ def structures_of(part: ScenePart) -> set[int]:
     match part.value:
         case Source(number):
             numbers = [number]
-        case TorsionEdit() | str():
+        case TorsionEdit() | AlignedErrorFile() | str():
             numbers = [part.owner]
         case Show(source=source) | Paint(source=source):
             numbers = [source]
@@ -230,7 +239,7 @@ def describe(part: ScenePart) -> str:
     match part.value:
         case Measurement(_, label):
             return part.value.kind + f' "{label}"' * bool(label)
-        case Source(path=path) | MapSource(path=path) | str(path):
+        case Source(path=path) | MapSource(path=path) | AlignedErrorFile(path) | str(path):
             return f"{part.kind} {PurePath(path).name}"
         case Show(name) | Paint(name) | Plot(name) | NamedSelection(name):
             return f"{part.kind} {name}"

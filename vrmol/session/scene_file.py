@@ -206,13 +206,14 @@ def locate_file(
 
 
 def paths_in(scene: Scene) -> list[str]:
-    """The files of a scene's structures, trajectories and maps."""
+    """The files of a scene's structures, trajectories, aligned errors and maps."""
     return [*(each.path for each in scene.sources), *_trajectories_and_maps(scene)]
 
 
 def _trajectories_and_maps(scene: Scene) -> list[str]:
     trajectories = (path for each in scene.sources for path in each.trajectories)
-    return [*trajectories, *(each.path for each in scene.maps.sources)]
+    errors = (each.aligned_error.path for each in scene.sources if each.aligned_error)
+    return [*trajectories, *errors, *(each.path for each in scene.maps.sources)]
 
 
 def with_paths(scene: Scene, new: dict[str, str]) -> Scene:
@@ -222,6 +223,9 @@ def with_paths(scene: Scene, new: dict[str, str]) -> Scene:
             s,
             path=new.get(s.path, s.path),
             trajectories=tuple(new.get(t, t) for t in s.trajectories),
+            aligned_error=replace(e, path=new.get(e.path, e.path))
+            if (e := s.aligned_error)
+            else None,
         )
         for s in scene.sources
     )

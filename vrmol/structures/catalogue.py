@@ -7,6 +7,7 @@ from vrmol.core.stored import Reused
 from vrmol.model.crystal import Crystal
 from vrmol.model.library import Library
 from vrmol.scene.state import Show, Source
+from vrmol.structures.heat_map import HeatMap
 from vrmol.structures.watched import Stamp
 
 
@@ -44,6 +45,8 @@ class CatalogueEntry:
     frame: int | None = None  # The one that it stays at, if it does not follow the time step.
     opened_as: Source | None = None  # Says which files were read, and how.
     crystal: Crystal | None = None
+    morphs: bool = False  # Its time steps are those of a morph.
+    heat_map: HeatMap | None = None  # Of its predicted aligned error.
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from vrmol.model.read_ahead import ReadAheadFrames
 from vrmol.model.structure import Structure
 from vrmol.scene.crystals import NO_PACKING, Packing
 from vrmol.scene.state import Source
+from vrmol.structures.additions import Additions
 from vrmol.structures.catalogue import CatalogueEntry
 from vrmol.structures.crystals import check_crystals, lack_of, packed_copies
 from vrmol.structures.fitting import fitted
@@ -98,6 +99,7 @@ class StructureFiles:
 
     def __init__(self) -> None:
         self._open: dict[_FileKey, _OpenFile] = {}
+        self._additions = Additions()
 
     def contents(
         self,
@@ -124,7 +126,7 @@ class StructureFiles:
             opened = self._reopen(key) or self._cut_from_open(key) or _open(key, outlined)
             self._open[key] = self._with_library(opened)
         check_crystals(sources, [self._open[key].molecule for key in keys])
-        return _joined(sources, [self._open[key] for key in keys])
+        return self._additions.added_to(_joined(sources, [self._open[key] for key in keys]))
 
     def adopt(
         self,
@@ -135,7 +137,9 @@ class StructureFiles:
     ) -> None:
         """Takes over a structure that another process has read, and the time step that it read
         last. The files are then needed only for other time steps."""
-        if (stamps := entry.stamps) and entry.opened_as:
+        if entry.opened_as:
+            self._additions.adopt(entry.opened_as, entry.heat_map.error if entry.heat_map else None)
+        if (stamps := entry.stamps) and entry.opened_as and not entry.morphs:
             key = _key(entry.opened_as, settings)
             frames: Frames = HeldFrames((TrajectoryFrame(structure.coordinates),))
             if entry.time_steps > 1:
@@ -148,7 +152,8 @@ class StructureFiles:
         """Another thread's structures, with files of their own, and as they were simulated."""
         sources = tuple(for_analysis(member.source, settings) for member in contents.members)
         for member, source in zip(contents.members, sources, strict=True):
-            key, frames = _key(source, settings), member.frames
+            key, frames = _key(source, settings), member.own_frames
+            self._additions.adopt(source, member.aligned_error)
             if not isinstance(frames, HeldFrames):
                 frames = _opened_later(key, member.stamps, len(frames))
             self._open[key] = _OpenFile(Molecule(member.structure, frames), member.stamps)
@@ -156,8 +161,9 @@ class StructureFiles:
 
     def keep_only(self, contents: OpenStructures) -> None:
         """Closes the files that `contents` does not use."""
+        self._additions.keep_only(contents)
         for key, opened in list(self._open.items()):
-            if not any(member.frames is opened.molecule.frames for member in contents.members):
+            if not any(member.own_frames is opened.molecule.frames for member in contents.members):
                 del self._open[key]
                 opened.molecule.frames.close()
 

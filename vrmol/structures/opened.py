@@ -10,6 +10,7 @@ import numpy as np
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import InputError
 from vrmol.core.stored import Reused
+from vrmol.model.aligned_error import AlignedError
 from vrmol.model.copies import Copies
 from vrmol.model.frames import Frames
 from vrmol.model.library import Library
@@ -35,6 +36,13 @@ class OpenStructure:
     stamps: tuple[Stamp, ...]  # Of its structure and its trajectories; none if it is in memory.
     poses: bool = False  # Its frames are separate poses, which jump.
     library: Reused[Library] | None = None  # Of a file with several molecules or poses.
+    unmorphed: Frames | None = None  # Its own time steps, while `frames` are those of a morph.
+    aligned_error: Reused[AlignedError] | None = None
+
+    @property
+    def own_frames(self) -> Frames:
+        """The time steps that its files hold."""
+        return self.frames if self.unmorphed is None else self.unmorphed
 
     @property
     def transform(self) -> Floats:
@@ -90,6 +98,11 @@ class OpenStructures:
                 return member
         raise InputError(f"no structure {source} is open")
 
+    def reference_of(self, member: OpenStructure) -> OpenStructure | None:
+        """The structure that one was last superposed on, if that is open."""
+        number = member.source.comparison.reference if member.source.comparison else None
+        return next((each for each in self.members if each.source.number == number), None)
+
     def has_atoms_of(self, other: "OpenStructures") -> bool:
         """Whether every atom and copy has the same number in both."""
 
@@ -97,6 +110,7 @@ class OpenStructures:
             return (
                 id(member.frames),
                 id(member.structure),
+                id(member.aligned_error),
                 id(member.assembly),
                 member.source.number,
             )

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from slimgui import imgui
 from slimgui.integrations.opengl import OpenGLRenderer
 
-from vrmol.render.gl import GL
+from vrmol.core.arrays import Ints
+from vrmol.render.gl import GL, address
 from vrmol.render.targets import Target, sized
 from vrmol.render.text import typeface_file
 from vrmol.ui.pointer import PanelPointer
@@ -54,6 +55,15 @@ class Canvas:
         self._renderer = OpenGLRenderer()
         self._em, self._laid_out_s = 0, 0.0
         self._drawn: object = None
+        self._texture = int(GL.glGenTextures(1))
+        self._image: Ints | None = None
+        self._is_uploaded = True
+
+    def texture_of(self, pixels: Ints) -> int:
+        """The texture for a page's one image, (height, width, 4) bytes. It calls no OpenGL."""
+        if pixels is not self._image:
+            self._image, self._is_uploaded = pixels, False
+        return self._texture
 
     @contextmanager
     def layout(
@@ -84,8 +94,9 @@ class Canvas:
         """Draws the last layout, unless it looks like the one before."""
         data = imgui.get_draw_data()
         drawn = size, [_checksum(part) for part in data.commands_lists]
-        if drawn == self._drawn:
+        if drawn == self._drawn and self._is_uploaded:
             return
+        self._upload_image()
         self._drawn, self.version = drawn, self.version + 1
         self.target = sized(self.target, size, depth=False)
         self.target.bind()
@@ -97,10 +108,25 @@ class Canvas:
         self._renderer.render(data)
         GL.glColorMask(True, True, True, True)
 
+    def _upload_image(self) -> None:
+        if self._image is not None and not self._is_uploaded:
+            flat, rgba, (height, width, _) = GL.GL_TEXTURE_2D, GL.GL_RGBA, self._image.shape
+            bound = GL.glGetIntegerv(GL.GL_TEXTURE_BINDING_2D)
+            GL.glBindTexture(flat, self._texture)
+            GL.glTexParameteri(flat, GL.GL_TEXTURE_MIN_FILTER, GL.GL_LINEAR)
+            for axis in (GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T):
+                GL.glTexParameteri(flat, axis, GL.GL_CLAMP_TO_EDGE)
+            GL.glTexImage2D(
+                flat, 0, rgba, width, height, 0, rgba, GL.GL_UNSIGNED_BYTE, address(self._image)
+            )
+            GL.glBindTexture(flat, bound)
+        self._is_uploaded = True
+
     def release(self) -> None:
         """Frees Dear ImGui's context and the picture."""
         imgui.set_current_context(self._context)
         self._renderer.shutdown()
+        GL.glDeleteTextures([self._texture])
         imgui.destroy_context(self._context)
         if self.target:
             self.target.release()

@@ -10,6 +10,7 @@ from vrmol.display.display import Listener
 from vrmol.ui.canvas import Canvas
 from vrmol.ui.keyboard import draw_keyboard
 from vrmol.ui.pages.budgets import draw_budgets
+from vrmol.ui.pages.comparing import ComparePage
 from vrmol.ui.pages.interactions import draw_interactions
 from vrmol.ui.pages.looks import LookPages
 from vrmol.ui.pages.maps import MapsPage
@@ -55,6 +56,7 @@ class PanelLayout:
             "tools": lambda widgets, panel_state: draw_tools(widgets, panel_state, tools),
             "play": lambda widgets, panel_state: draw_play(widgets, panel_state, tools),
             "plots": PlotsPage(saving).draw,
+            "compare": ComparePage(self.canvas.texture_of).draw,
             "maps": MapsPage().draw,
             "save": saving.draw,
             "budgets": lambda widgets, panel_state: draw_budgets(widgets, panel_state, saving),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from vrmol.bus.messages import MAIN
 from vrmol.lod.preview import Preview
+from vrmol.scene.picks import AtomRef
 from vrmol.workers.events import LOADER, RENDERER, State
 
 
@@ -13,6 +14,14 @@ class Previewed(State):
 
     audience = (RENDERER, LOADER, MAIN)
     preview: Preview | None  # None once the scene has been built or refused.
+
+
+@dataclass(frozen=True)
+class FocusRested(State):
+    """The atom that the focus has rested on, while a look colours by aligned error."""
+
+    audience = (LOADER,)
+    atom: AtomRef | None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import trimesh
 from tests.watching import until
 from tests.workers.running import running
 from vrmol.commands import requests
+from vrmol.commands.comparing import Superpose
 from vrmol.commands.looks import Colour
 from vrmol.commands.measuring import Measure, Select, SetTorsion, ShowHydrogenBonds
 from vrmol.commands.playback import Seek
@@ -156,7 +157,7 @@ def test_superposing_matches_gemmi_and_closing_drops_what_referred(viewer, ensem
         for structure in (gemmi.read_structure(str(ensemble)), other)
     ]
     fit = gemmi.superpose_positions(*traces)
-    assert viewer.do(requests.Superpose(1, 0)) == pytest.approx(fit.rmsd, abs=1e-3)
+    assert viewer.do(Superpose(1, 0)).rmsd == pytest.approx(fit.rmsd, abs=1e-3)
     viewer.do(Measure((AtomRef(0, 1), AtomRef(1, 1))))
     apart = traces[0][0].dist(gemmi.Position(fit.transform.apply(traces[1][0])))
     assert viewer.step().annotations.readings[0].value == pytest.approx(apart, abs=2e-3)

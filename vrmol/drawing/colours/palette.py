@@ -14,11 +14,13 @@ from vrmol.core.arrays import Floats, Ints, Mask
 from vrmol.core.errors import InputWarning
 from vrmol.core.stored import Reused
 from vrmol.drawing.colours.defaults import default_colours, shows_confidence, with_symbol_colours
+from vrmol.drawing.colours.measured import with_measured_colours
 from vrmol.drawing.colours.schemes import SCHEME_TABLE, Scheme, make_scheme
 from vrmol.drawing.colours.user_values import values_scheme
 from vrmol.drawing.drawing import Legend, Palette
 from vrmol.drawing.looks import Shown, ShownAtoms
 from vrmol.model.structure import ResidueKind, Structure
+from vrmol.scene.comparisons import MEASURED_SCHEMES
 from vrmol.scene.listed_colours import LISTED, unpack_colours
 from vrmol.scene.maps import FIELD_SCHEMES
 from vrmol.scene.state import Look, Paint
@@ -125,7 +127,20 @@ class PaletteBuilder:
             parts.append(own.finished(rank, alone, shown[rank], bool(look.shows), chosen))
             used |= own.used if member.source.visible else set()
         legends = (self._legends[number] for number in sorted(used - {_DEFAULT}))
-        return Palette(tuple(parts), tuple(legend for legend in legends if legend))
+        return Palette(
+            tuple(parts), tuple(legend for legend in legends if legend), self._measured()
+        )
+
+    def _measured(self) -> tuple[tuple[str, int, Ints], ...]:
+        """The atoms whose last paint is a scheme that follows the time step or the focus."""
+        return tuple(
+            (name, index, np.flatnonzero(own.legend == number))
+            for name in MEASURED_SCHEMES
+            for number, legend in enumerate(self._legends)
+            if legend is SCHEME_TABLE[name].legend
+            for index, own in enumerate(self._structures)
+            if number in own.used
+        )
 
     def _start_again(self, contents: OpenStructures, by_field: str | None) -> Sequence[Paint]:
         known = {id(each.structure): each for each in self._structures}
@@ -218,7 +233,8 @@ def build_palette(contents: OpenStructures, look: Look, coordinates: Floats) -> 
     """The colours of a look, from nothing."""
     finder = ShownAtoms()
     shown = finder.of(contents, look, contents.split(coordinates))
-    return PaletteBuilder().build(contents, look, shown, finder.selector, {})
+    painted = PaletteBuilder().build(contents, look, shown, finder.selector, {})
+    return with_measured_colours(painted, contents, coordinates).palette
 
 
 def _listed_colours(listed: bytes, structure: Structure) -> Floats:

@@ -11,6 +11,7 @@ from vrmol.core.arrays import Floats, Ints, Mask
 from vrmol.drawing.colours import swatches
 from vrmol.drawing.colours.swatches import along, shaded
 from vrmol.drawing.drawing import Legend
+from vrmol.model.aligned_error import ERROR_RANGE
 from vrmol.model.structure import ResidueKind, Structure
 from vrmol.scene.colours import parse_colour
 
@@ -137,7 +138,27 @@ def _bfactor(chosen: Chosen) -> Scheme:
     )
 
 
+def deviation_legend(most: float) -> Legend:
+    """The legend of deviations up to `most` Å."""
+    return _legend("Deviation (Å)", swatches.DEVIATION, "0", f"{most / 2:g}", f"{most:g}")
+
+
+def _unmeasured(structure: Structure) -> Floats:
+    return np.broadcast_to(swatches.NO_VALUE, (len(structure.atoms), 3))
+
+
+def _unmeasured_chains(structure: Structure) -> Floats:
+    polymer = structure.atoms_of_kind(ResidueKind.PROTEIN, ResidueKind.NUCLEIC)
+    return np.where(polymer[:, None], swatches.NO_VALUE, np.float32("nan"))
+
+
+_ERROR_LABELS = (f"{ERROR_RANGE * third / 3:g}" for third in range(4))
 SCHEME_TABLE = {
+    # `measured.py` colours the atoms of these two.
+    "deviation": Scheme(_unmeasured_chains, deviation_legend(1)),
+    "pae": Scheme(
+        _unmeasured, _legend("Aligned error (Å)", swatches.ALIGNED_ERROR, *_ERROR_LABELS)
+    ),
     "element": Scheme(_by_element),
     "chain": Scheme(_by_chain),
     "residue": Scheme(_by_residue),

@@ -3,9 +3,10 @@
 from functools import partial
 
 from vrmol.commands.checks import find_source
+from vrmol.commands.comparing import Superpose
 from vrmol.commands.looks import SetStyle
 from vrmol.commands.measuring import ClearTorsions
-from vrmol.commands.requests import Action, Centre, Superpose
+from vrmol.commands.requests import Action, Centre
 from vrmol.commands.structures import Close, SetSource
 from vrmol.scene.picks import Matching
 from vrmol.scene.state import Style
@@ -48,7 +49,7 @@ def _structure(widgets: Widgets, panel_state: PanelState, entry: CatalogueEntry)
     off = [label for label in idle if idle[label]]
     widgets.commands(commands, 3, ["Visible"] * source.visible, off)
     if widgets.hovered == f"{number}/Superpose":
-        widgets.hint = f"Moves it onto {first.name} by sequence, and tells the RMSD."
+        widgets.hint = f"Moves it onto {first.name} by structure. The Compare page has more."
     if entry.assemblies:
         named = {f"Assembly {name}": name for name in entry.assemblies[:_MOST_ASSEMBLIES]}
         assembly = widgets.choice({"As in the file": None, **named}, source.assembly, 4)

@@ -15,6 +15,7 @@ from vrmol.drawing.lens.sites import LIGAND_KINDS
 from vrmol.scene.camera import Pick, Ray
 from vrmol.scene.picks import AtomRef
 from vrmol.workers.events import HeadTrack, LensTarget, Pose, SceneChanged, TimeStep
+from vrmol.workers.head_tracker.error_focus import FocusReporter
 
 LIGAND_REST_S, REST_S, LEAVE_S = 0.15, 0.3, 0.45
 _LAPSE_S = 0.1  # A shorter glance elsewhere, as through a ring of a ligand, does not end a rest.
@@ -73,10 +74,11 @@ class GazeRest:
 
 
 class LensAim:
-    """Publishes the lens's target whenever it changes."""
+    """Publishes the lens's target whenever it changes, and the focus where colours follow it."""
 
     def __init__(self, link: Link) -> None:
         self._link, self._drawing = link, BlockCache[Drawing]()
+        self._reporter = FocusReporter(link)
         before = link.latest(LensTarget)
         self._rest = GazeRest(before.atom if before else None)
         self._has_told = before is not None
@@ -84,6 +86,7 @@ class LensAim:
 
     def follow(self, step: TimeStep, pose: Pose, track: HeadTrack) -> None:
         """Takes one frame's gaze."""
+        self._reporter.follow(track, pose.at)
         asked, rest = self._link.require(SceneChanged), self._rest
         viewpoint, before = asked.viewpoint, rest.target
         if viewpoint.lens.site or lens_mode(viewpoint, asked.scene) in ("off", "surface"):

@@ -21,6 +21,7 @@ from vrmol.drawing.annotations.annotator import Annotator
 from vrmol.drawing.annotations.cell_shapes import with_cells
 from vrmol.drawing.build import BuiltDrawing, rebuild_drawing
 from vrmol.drawing.catalogue import build_catalogue
+from vrmol.drawing.colours.measured import MeasuredColours, with_measured_colours
 from vrmol.drawing.colours.palette import PaletteBuilder
 from vrmol.drawing.drawing import Palette, Positions, StructureDrawing
 from vrmol.drawing.lens.builder import BuiltLens, build_lens
@@ -29,7 +30,7 @@ from vrmol.drawing.lens.sites import site_at, site_of
 from vrmol.drawing.looks import ShownAtoms
 from vrmol.model.frames import TrajectoryFrame
 from vrmol.scene.lens import Site
-from vrmol.scene.picks import AtomRef
+from vrmol.scene.picks import AtomRef, Selection
 from vrmol.scene.state import Look, Scene
 from vrmol.structures.coordinates import SceneCoordinates, coordinates_at
 from vrmol.structures.files import StructureFiles
@@ -84,6 +85,8 @@ class BuiltScene(PreparedScene):
     lens: BuiltLens
     target: AtomRef | None  # What the gaze had rested on, and the site that this stands for.
     looked_at: Site | None
+    colours: MeasuredColours  # `palette`, finished for this time step and this focus.
+    focus: Selection | None
 
     @property
     def contents(self) -> OpenStructures:
@@ -104,6 +107,7 @@ class SceneBuilder:
         self.files = files
         self._preparing = threading.RLock()  # Its caches serve one thread at a time.
         self.target: AtomRef | None = None  # Where the next time step has an unpinned lens.
+        self.focus: Selection | None = None  # What its aligned error is relative to.
 
     def take_over(self, last: TimeStep, settings: Settings) -> None:
         """Goes on with the structures of a loader that ended, whatever became of their files."""
@@ -201,8 +205,9 @@ class SceneBuilder:
             values["catalogue"] = build_catalogue(contents)
         if old is None or drawing is not old.built_drawing.drawing:
             values["drawing"] = drawing
-        if old is None or prepared.palette is not old.palette:
-            values["palette"] = prepared.palette
+        colours = self._measured_colours(prepared, places, old)
+        if old is None or colours.palette is not old.colours.palette:
+            values["palette"] = colours.palette
         if old is None or positions is not old.positions:
             values["positions"] = positions
             fields["time_ps"] = None if placed else contents.time_ps(step)
@@ -219,9 +224,20 @@ class SceneBuilder:
             lens,
             self.target,
             looked_at,
+            colours,
+            self.focus,
         )
         lensed = prepared.look, prepared.pinned, prepared.poses
         return BuiltScene(*timeless + lensed + timed)
+
+    def _measured_colours(
+        self, prepared: PreparedScene, places: SceneCoordinates, old: BuiltScene | None
+    ) -> MeasuredColours:
+        scene, contents = prepared.scene, prepared.built_drawing.contents
+        foci, known = (scene.viewpoint.lens.site, self.focus), old.colours if old else None
+        return with_measured_colours(
+            prepared.palette, contents, places.joined, foci, scene.selection, known
+        )
 
     def _for_poses(
         self, prepared: PreparedScene, old: BuiltScene | None, time_step: int, placed: Supplied

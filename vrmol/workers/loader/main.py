@@ -19,6 +19,7 @@ from vrmol.config.settings import Settings
 from vrmol.core.errors import InputError
 from vrmol.model.frames import Molecule
 from vrmol.scene.panes import MOST_PANES, scene_in_pane
+from vrmol.scene.picks import Picked
 from vrmol.scene.player import Player
 from vrmol.scene.state import Scene
 from vrmol.structures.files import IN_MEMORY, StructureFiles
@@ -29,7 +30,7 @@ from vrmol.workers.loader.preview import build_preview
 from vrmol.workers.loader.requests import serve
 from vrmol.workers.loader.simulation import LiveSimulation
 from vrmol.workers.loader.site_view import view_site, warm_up_lens
-from vrmol.workers.loader_events import Previewed, Pulled
+from vrmol.workers.loader_events import FocusRested, Previewed, Pulled
 
 _POLL_S = 0.002  # While a scene is being built on a thread.
 
@@ -85,10 +86,12 @@ class Loader:
             self._receive(min(due_s, time.perf_counter() + _POLL_S) if waiting else due_s)
 
     def _aim_lens(self, built: BuiltScene) -> None:
-        """Moves the lens to where the gaze has rested."""
+        """Moves the lens, and colours that follow the focus, to where the gaze has rested."""
         aimed = self._link.latest(e.LensTarget)
         self._builder.target = aimed.atom if aimed else None
-        if self._builder.target != built.target:
+        rested = self._link.latest(FocusRested)
+        self._builder.focus = Picked(rested.atom) if rested and rested.atom else None
+        if (self._builder.target, self._builder.focus) != (built.target, built.focus):
             self._move(built, built.time_step, 0.0)
         elif aimed and not self._is_warm:  # The first picture is on screen.
             self._is_warm = True

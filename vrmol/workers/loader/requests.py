@@ -10,16 +10,15 @@ import numpy as np
 
 from vrmol.bus.link import Link
 from vrmol.commands import requests
+from vrmol.commands.comparing import Morph, Superpose
 from vrmol.commands.interactions import ExportInteractions
 from vrmol.commands.measuring import Measure
 from vrmol.commands.questions import ListAtoms, ListContacts
 from vrmol.commands.records import SaveComplex
-from vrmol.commands.structures import SetSource
 from vrmol.commands.viewpoint import SetCamera, SetLens
 from vrmol.core.errors import InputError
 from vrmol.drawing.framing import principal_axes
 from vrmol.drawing.lens.sites import site_at
-from vrmol.geometry.fit import transformed
 from vrmol.scene.camera import Camera, make_camera
 from vrmol.scene.file_names import chosen_path
 from vrmol.scene.names import resolve, resolve_selection
@@ -29,6 +28,7 @@ from vrmol.structures.locating import MeasurementReader, chosen_atoms, copy_of, 
 from vrmol.workers.events import Forwarded, Notice, Reply, Submitted
 from vrmol.workers.loader import exports
 from vrmol.workers.loader.builder import BuiltScene
+from vrmol.workers.loader.comparing import start_comparison
 from vrmol.workers.loader.questions import answer
 from vrmol.workers.loader.simulation import LiveSimulation
 from vrmol.workers.loader.site_view import view_site
@@ -49,8 +49,8 @@ def serve(link: Link, sent: Forwarded, built: BuiltScene, live: LiveSimulation |
                 link.publish(Reply(action_id, command=SetCamera(camera)))
             case requests.ShowSite():
                 link.publish(_shown_site(link, request, built, sent))
-            case requests.Superpose():
-                link.publish(_superposed(link, request, built, action_id))
+            case Superpose() | Morph():
+                start_comparison(link, request, built, action_id)
             case requests.MeasureBetween():
                 link.publish(_measured(request, built, action_id))
             case ListAtoms() | ListContacts():
@@ -117,23 +117,6 @@ def _shown_site(
         selection = Picked(site_at(built.contents, selection.atom).first, "residue")
     link.publish(Submitted(SetLens(site=selection)))
     return Reply(sent.action_id, command=SetCamera(camera))
-
-
-def _superposed(
-    link: Link, request: requests.Superpose, built: BuiltScene, action_id: int | None
-) -> Reply:
-    from vrmol.analysis.superpose import superpose
-
-    if request.moving == request.target:
-        raise InputError("a superposition needs two structures")
-    moving, target = built.contents.member(request.moving), built.contents.member(request.target)
-    goal = transformed(built.coordinates[target.atoms], target.transform)
-    fit = superpose(moving.structure, built.coordinates[moving.atoms], target.structure, goal)
-    names = f"{moving.structure.name} on {target.structure.name}"
-    message = f"{names}: RMSD {fit.rmsd:.3f} Å over {len(fit.pairs):,} residues"
-    link.publish(Notice(message, on_terminal=action_id is None))
-    command = SetSource(request.moving, transform=tuple(map(tuple, fit.transform.tolist())))
-    return Reply(action_id, value=float(fit.rmsd), command=command)
 
 
 def _measured(request: requests.MeasureBetween, built: BuiltScene, action_id: int | None) -> Reply:
