@@ -18,6 +18,7 @@ from vrmol.render.targets import Target, Texture, read_pixels
 
 ONE_PASS, MULTI_BIND, TIMER_QUERIES = "one-pass stereo", "multi-bind", "timer queries"
 WORKS, MISSING, FAILS = "works", "missing", "fails"
+_RED, _GREEN, _BLUE = [255, 0, 0], [0, 255, 0], [0, 0, 255]
 _TIMED_SIDE, _TIMED_COPIES = 1024, 8
 _TIMER_SLACK_MS = 3.0  # What a flush and the wait for its end may add to the GPU's own time.
 
@@ -35,7 +36,10 @@ def try_fast_path(name: str) -> str:
 
 
 def _draws_both_eyes(stack: ExitStack) -> bool:
-    """One indirect draw must give each of two viewports its own eye's colour."""
+    """One indirect draw must give each of two viewports its own eye's colour.
+
+    The top row is only cleared. If even that cannot be read back, the picture says nothing.
+    """
     programs, target, quads, player = Programs(), Target((4, 2), depth=False), Quads(), ListPlayer()
     for resource in (programs, target, quads, player):
         stack.callback(resource.release)
@@ -43,9 +47,9 @@ def _draws_both_eyes(stack: ExitStack) -> bool:
     with Recorder() as recorder:
         target.bind()
         GL.glDisable(GL.GL_SCISSOR_TEST)
-        GL.glClearColor(0, 0, 0, 0)
+        GL.glClearColor(0, 0, 1, 1)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT)
-        GL.glViewportArrayv(0, 2, struct.pack("8f", 0, 0, 2, 2, 2, 0, 2, 2))
+        GL.glViewportArrayv(0, 2, struct.pack("8f", 0, 0, 2, 1, 2, 0, 2, 1))
         recorder.eyes = 2
         programs.get("display/eye_check.vert", "display/eye_check.frag").use()
         quads.bind()
@@ -56,8 +60,8 @@ def _draws_both_eyes(stack: ExitStack) -> bool:
         recorder.end_part("check")
     player.load(recorder.parts)
     player.run()
-    red_and_green = read_pixels(target.name, (0, 0, 4, 1))[0, :, :2]
-    return red_and_green.tolist() == [[255, 0], [255, 0], [0, 255], [0, 255]]
+    cleared, drawn = read_pixels(target.name, (0, 0, 4, 2))[..., :3].tolist()
+    return drawn == [_RED, _RED, _GREEN, _GREEN] or cleared != [_BLUE] * 4
 
 
 def _binds_textures(stack: ExitStack) -> bool:

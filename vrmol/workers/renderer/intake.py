@@ -58,7 +58,7 @@ class Intake:
             if isinstance(event, e.HeadTrack):
                 self._pointed = event.pointed
             elif isinstance(event, e.Notice):
-                self.status_text.tell(event.message, time.perf_counter())
+                self.status_text.take(event, time.perf_counter())
             elif isinstance(event, e.SceneChanged | e.SettingsChanged | e.TimeStep):
                 self.is_behind = self.has_moved = True
 
