@@ -150,6 +150,12 @@ class PlotFiller:
                     if filling.task is task:
                         filling.summary, filling.data = summary, data
                         self._publish()
+                        fields = {
+                            "title": summary.title,
+                            "done": summary.done,
+                            "total": summary.total,
+                        }
+                        self._hub.publish(e.TraceRecord("plot", time.perf_counter(), fields))
         except VrmolError as error:
             problem = str(error)
         with self._lock:
