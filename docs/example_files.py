@@ -52,6 +52,9 @@ def provide(path: Path, data: Path, environment: dict[str, str]) -> None:
         path.write_bytes(_content(_found(data, _COPIES[path.name])))
     elif path.name == "model.pdb":
         gemmi.read_structure(str(_found(data, _COPIES["model.cif"]))).write_pdb(str(path))
+    elif path.name == "scores.csv":
+        rows = (f"A,{number},{number % 17 / 4}\n" for number in range(1, 60))
+        path.write_text("chain,resi,score\n" + "".join(rows), "utf-8")
     elif path.name in _MADE_BY:
         command = [sys.executable, *_MADE_BY[path.name]]
         subprocess.run(command, cwd=path.parent, env=environment, capture_output=True, check=True)
