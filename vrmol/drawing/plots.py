@@ -60,6 +60,10 @@ class PlotSummary:
     strips: tuple[ContactStrip, ...] = ()
     residues: PlottedResidues | None = None
 
+    def text_of(self, value: float) -> str:
+        """A value with its unit."""
+        return f"{value:.1f}°" if self.unit == "°" else f"{value:.2f} {self.unit}".strip()
+
     def place_of(self, row: float) -> float:
         """Where a time step or a residue stands, from 0 to 1."""
         return float(np.interp(row, self.known_rows, self.known_places))
@@ -150,7 +154,7 @@ def residue_selection(residues: PlottedResidues, first: int, last: int) -> Selec
     rows, texts = np.arange(first, last + 1), {}
     for source in np.unique(residues.source[rows]).tolist():
         own = rows[residues.source[rows] == source]
-        texts[source, str(residues.structure[own[0]])] = _by_number(residues, own) or (
+        texts[source, residues.structures[source]] = _by_number(residues, own) or (
             f"index {_ranges(*residues.atoms[own].T)}"
         )
     if len(texts) == 1:

@@ -52,7 +52,8 @@ def plot_table(data: PlotData) -> tuple[list[str], list[Any]]:
     """The names and the columns of a table with a row for each time step, or for each residue."""
     if residues := data.residues:
         header = ["structure", "chain", "resi", "insertion_code", "resn"]
-        columns = [residues.structure, residues.chain, residues.number]
+        owners = np.array([residues.structures[number] for number in residues.source.tolist()])
+        columns = [owners, residues.chain, residues.number]
         columns += [residues.insertion_code, residues.name]
     else:
         header, columns = ["time_step"], [np.arange(data.values.shape[1])]

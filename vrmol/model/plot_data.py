@@ -17,8 +17,8 @@ _CHAIN_GAP = 0.02  # Of the residues' number, between two chains on the axis.
 class PlottedResidues:
     """Columns of the n residues that a series runs along, in the order of their files."""
 
+    structures: dict[int, str]  # The name of each number.
     source: Ints  # The number of each one's structure.
-    structure: Names
     chain: Names  # Its name, or else its segment's.
     name: Names
     number: Ints
@@ -119,6 +119,7 @@ def _residue_axis(residues: PlottedResidues) -> PlotAxis:
     middles = (places[starts] + places[np.r_[starts[1:], count] - 1]) / 2
     names = residues.chain[starts].tolist()
     if len(set(residues.source[starts].tolist())) > 1:
-        names = [f"{s} {c}".strip() for s, c in zip(residues.structure[starts], names, strict=True)]
+        owners = map(residues.structures.get, residues.source[starts].tolist())
+        names = [f"{owner} {name}".strip() for owner, name in zip(owners, names, strict=True)]
     ticks = tuple(zip(middles.tolist(), names, strict=True))
     return PlotAxis(places, "Residues, by chain", ticks, tuple(starts[1:]))

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from msgspec import structs
@@ -41,17 +42,19 @@ def plotted_sources(
 
     So a plot is filled again only when these change.
     """
-    if plot.atoms or (plot.kind != "contacts" and source_of(plot.selection) is not None):
+    morphs = any(each.comparison and each.comparison.morph for each in sources)
+    is_tied = plot.atoms or (plot.kind != "contacts" and source_of(plot.selection) is not None)
+    if is_tied and not morphs:  # A morph needs the structure that it goes to.
         sources = tuple(each for each in sources if each.number in plot.sources)
-    read = [structs.replace(for_analysis(each, settings), cell=False) for each in sources]
+    unused: dict[str, Any] = {"cell": False, "aligned_error": None}
     if plot.kind != "contacts":
-        read = [structs.replace(each, visible=True) for each in read]
+        unused["visible"] = True
     by_distance = any(isinstance(s, Matching) and is_spatial(s.text) for s in plot.selections)
     reaches_others = by_distance or plot.atoms or plot.kind == "contacts"
-    has_others = len(read) > 1 or any(s.assembly or s.packing != NO_PACKING for s in read)
-    if not (reaches_others and has_others):
-        read = [structs.replace(each, transform=None, fit=False, fit_atoms="") for each in read]
-    return tuple(read)
+    has_others = len(sources) > 1 or any(s.assembly or s.packing != NO_PACKING for s in sources)
+    if not (morphs or (reaches_others and has_others)):
+        unused |= {"transform": None, "comparison": None, "fit": False, "fit_atoms": ""}
+    return tuple(structs.replace(for_analysis(each, settings), **unused) for each in sources)
 
 
 def fill_plot(

@@ -4,7 +4,7 @@ Selections are evaluated once, at the first time step.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
@@ -205,9 +205,10 @@ def _residues(chosen: Sequence[tuple[OpenStructure, Ints]]) -> tuple[PlottedResi
         parts.append(_residues_of(member, own))
         rows.append(before + row)
         before += len(own)
-    names = [field.name for field in fields(PlottedResidues)]
+    names = [field.name for field in fields(PlottedResidues)[1:]]
     joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-    return replace(parts[0], **joined), np.concatenate(rows)
+    structures = {number: name for part in parts for number, name in part.structures.items()}
+    return PlottedResidues(structures, **joined), np.concatenate(rows)
 
 
 def _residues_of(member: OpenStructure, own: Ints) -> PlottedResidues:
@@ -221,8 +222,8 @@ def _residues_of(member: OpenStructure, own: Ints) -> PlottedResidues:
     keys = (2 * chain + is_polymer).astype(np.int64) << 33 | residues.number.astype(np.uint32)
     _, key_of, counts = np.unique(keys, return_inverse=True, return_counts=True)
     return PlottedResidues(
+        {member.source.number: structure.name},
         np.full(len(own), member.source.number),
-        np.full(len(own), structure.name),
         np.where(chains.name != "", chains.name, chains.segment)[residues.chain[own]],
         residues.name[own],
         residues.number[own],

@@ -10,12 +10,13 @@ from slimgui import imgui
 
 from vrmol.core.arrays import Floats
 from vrmol.drawing.annotations.styles import LINE_STYLES
+from vrmol.drawing.drawing import Legend
 from vrmol.drawing.plots import ContactStrip, GraphLine, PlotSummary
 from vrmol.model.interaction_kinds import KIND_TITLES
 from vrmol.model.plot_data import LINE_COLOURS
 from vrmol.scene.colours import parse_colour
 from vrmol.scene.marks import Rgba
-from vrmol.ui.theme import FAINT, FIELD
+from vrmol.ui.theme import ACCENT, FAINT, FIELD
 from vrmol.ui.widgets import Widgets, printable
 
 _GRID = (*FAINT[:3], 0.18)
@@ -112,6 +113,27 @@ def draw_lines(area: GraphArea, summary: PlotSummary) -> None:
                 canvas.add_circle_filled(points[start], 1.3 * thickness, ink, 6)
 
 
+def draw_present(area: GraphArea, summary: PlotSummary, time_step: int) -> None:
+    """Marks the present time step, with its value where one line has a point there."""
+    area.mark(place := summary.place_of(time_step), ACCENT)
+    line = summary.lines[0]
+    for value in line.values[line.rows == time_step].tolist() if len(summary.lines) == 1 else ():
+        text, x = summary.text_of(value), area.left + place * area.width
+        x += 0.4 * area.em if place < 0.5 else -imgui.calc_text_size(text)[0] - 0.4 * area.em
+        y = area.top + (area.height - 1.2 * area.em) * (value > sum(summary.value_span) / 2)
+        imgui.get_window_draw_list().add_text((x, y), imgui.get_color_u32(ACCENT), text)
+
+
+def draw_legend(widgets: Widgets, legend: Legend) -> None:
+    """Draws a scheme's bar of colours with its ticks, which a headset shows nowhere else."""
+    (left, top), colours = imgui.get_cursor_screen_pos(), (legend.colours / 255).tolist()
+    area = GraphArea(left, top, widgets.width, 0.8 * widgets.em, widgets.em)
+    imgui.dummy((area.width, area.height))
+    for step, (red, green, blue) in enumerate(colours):
+        area.fill(step / len(colours), (step + 1) / len(colours), (red, green, blue, 1.0))
+    draw_axis(area, PlotSummary(axis_ticks=legend.ticks))
+
+
 def draw_strip(area: GraphArea, strip: ContactStrip) -> None:
     """Draws when a contact is present. It is fainter where that is only some of the time."""
     for start, end, share in strip.spans.tolist():
@@ -144,6 +166,7 @@ def draw_axis(area: GraphArea, summary: PlotSummary) -> None:
         x = round(area.left + (value - low) / (high - low) * area.width)
         width = imgui.calc_text_size(text := printable(text))[0]
         left = min(x - width / 2, area.left + area.width - width)
+        left = max(left, imgui.get_cursor_screen_pos()[0])
         if left >= free:
             canvas.add_rect_filled((x, top - 0.3 * area.em), (x + 1, top), ink)
             canvas.add_text((left, top), ink, text)

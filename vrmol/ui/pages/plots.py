@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 from slimgui import imgui
 
 from vrmol.commands.measuring import Select
@@ -47,6 +48,7 @@ class PlotsPage:
         self._saving = saving
         self._atoms, self._typed = "Usual atoms", ""  # What the next plot is of.
         self._lists_measurements = False
+        self._newest: list[Plot] = []  # The page scrolls up to a new one.
         self._unfolded: set[Plot] = set()  # Those that list all their contacts.
         self._pressed: tuple[float, int] = (0.0, 0)  # The place and the row where a drag began.
         self._sought: int | None = None  # The last time step that this drag went to.
@@ -62,6 +64,10 @@ class PlotsPage:
         if not panel_state.scene.plots:
             widgets.note("Nothing is plotted yet. Choose the atoms, and then a quantity.")
         if imgui.begin_child("plots"):
+            newest = panel_state.scene.plots[-1:]
+            if [replace(plot, stopped=False) for plot in newest] != self._newest:
+                self._newest = [replace(plot, stopped=False) for plot in newest]
+                imgui.set_scroll_y(0)
             for index, plot in reversed(list(enumerate(panel_state.scene.plots))):
                 with widgets.scope(f"plot {index}"):
                     self._draw_plot(widgets, panel_state, index, plot)
@@ -185,7 +191,7 @@ class PlotsPage:
                 self._seek(widgets, row)
             graph.draw_lines(area, summary)
             if not summary.residues:
-                area.mark(summary.place_of(panel_state.status.time_step), ACCENT)
+                graph.draw_present(area, summary, panel_state.status.time_step)
             if point:
                 graph.draw_point(area, summary, *point, TEXT)
                 widgets.hint = _reading(summary, *point)
@@ -279,7 +285,7 @@ class PlotsPage:
 
 
 def _reading(summary: PlotSummary, line: GraphLine, point: int) -> str:
-    value, row = f"{line.values[point]:.2f} {summary.unit}".replace(" °", "°"), line.rows[point]
+    value, row = summary.text_of(line.values[point]), line.rows[point]
     if summary.residues:
         return f"{summary.residues.label(row)}: {value}. Press to select it, or drag over several."
     (low, high), unit = summary.axis_span, summary.axis_title.partition("(")[2].rstrip(")")

@@ -7,6 +7,7 @@ from vrmol.commands.values import OpenValues, SetValueRamp, SetValues
 from vrmol.core.errors import InputError
 from vrmol.scene.picks import Matching
 from vrmol.scene.user_values import RAMPS
+from vrmol.ui.graph import draw_legend
 from vrmol.ui.pages.browser import Browser
 from vrmol.ui.panel_state import PanelState
 from vrmol.ui.prompt import Prompt
@@ -43,6 +44,9 @@ class ValueControls:
         if (values := panel_state.scene.look.values) is None:
             return
         widgets.heading(f"Your values: {values.title}")
+        for legend in panel_state.status.legends:
+            if legend.title == values.title:
+                draw_legend(widgets, legend)
         ask = partial(_ask, widgets, panel_state)
         with widgets.scope("values"):
             ramps = {name: name for name in RAMPS}
