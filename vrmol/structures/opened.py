@@ -84,11 +84,13 @@ class OpenStructures:
         return max((len(m.frames) for m in self.members if m.source.pose is None), default=1)
 
     def time_ps(self, time_step: int) -> float | None:
-        """The simulated time of a step, if the trajectories that reach it agree on one."""
+        """The simulated time of a step, if all trajectories that reach it give the same."""
         playing = (m.frames for m in self.members if m.source.pose is None and not m.poses)
         times = [each.read(time_step).time_ps for each in playing if len(each) > max(time_step, 1)]
         known = [time for time in times if time is not None]
-        agree = known and math.isclose(min(known), max(known), rel_tol=1e-5, abs_tol=1e-6)
+        agree = 0 < len(known) == len(times) and math.isclose(
+            min(known), max(known), rel_tol=1e-5, abs_tol=1e-6
+        )
         return known[0] if agree else None
 
     def member(self, source: int) -> OpenStructure:
