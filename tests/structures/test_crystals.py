@@ -28,6 +28,7 @@ from vrmol.scene.crystals import NO_PACKING, Packing
 from vrmol.scene.picks import AtomRef
 from vrmol.session.scene_file import load_scene, save_scene
 from vrmol.structures.files import StructureFiles
+from vrmol.structures.locating import atom_name, only_atom
 from vrmol.system.paths import EXAMPLES
 
 
@@ -106,6 +107,18 @@ def test_a_measurement_reaches_a_mate_and_keeps_to_it(contents_of, opening):
     assert reading(ShowMates(25).apply(scene)) == reading(scene)
     assert reading(ShowMates(2).apply(scene)).value is None
     assert not ShowCellBlock().apply(scene).measurements
+
+
+def test_an_atom_of_a_mate_is_found_by_the_name_that_it_is_shown_with(contents_of, tmp_path):
+    path = crystal_file(tmp_path / "a.pdb", "P 65 2 2", ncs=True)
+    contents = contents_of(scene := scene_of(Open(str(path)), ShowMates(4)))
+    coordinates, count = contents.coordinates(0), len(contents.members[0].assembly.transforms)
+    for atom in (AtomRef(0, 4, copy) for copy in range(count)):
+        text = atom_name(contents, atom).replace("A/HOH 5/O", "resi 5").replace(",", ", ")
+        assert only_atom(contents, scene, text.upper(), coordinates) == atom
+    with pytest.raises(InputError, match="shows no mate at x,y,z-9"):
+        only_atom(contents, scene, "resi 5 at x,y,z-9", coordinates)
+    assert count > 2
 
 
 @pytest.mark.slow

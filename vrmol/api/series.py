@@ -14,7 +14,6 @@ from vrmol.core.arrays import Array, Floats
 from vrmol.core.errors import InputError, InputWarning
 from vrmol.formats.plot_files import plot_table, write_plot
 from vrmol.model.plot_data import PlotData
-from vrmol.scene.names import resolve
 from vrmol.scene.picks import Matching
 from vrmol.scene.plots import MEASURED_ATOMS, Plot, PlotKind
 from vrmol.scene.state import Scene
@@ -89,7 +88,7 @@ def described_plot(
         raise InputError(
             f"a plot of {kind} takes {wanted} selection{'s' * (wanted > 1)}, not {len(texts)}"
         )
-    atoms = tuple(only_atom(contents, resolve(scene, text), first) for text in texts)
+    atoms = tuple(only_atom(contents, scene, text, first) for text in texts)
     return checked_plot(scene, Plot(kind, None, on, others, atoms=atoms))
 
 

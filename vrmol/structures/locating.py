@@ -1,5 +1,6 @@
 """Finds the atoms and the places that a scene's selections and measurements name."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from vrmol.core.arrays import Floats, Ints
 from vrmol.core.errors import InputError
 from vrmol.geometry import measure
-from vrmol.model.copies import copy_name
+from vrmol.model.copies import copy_name, mate_name
+from vrmol.scene.names import resolve
 from vrmol.scene.picks import (
     AtomRef,
     Matching,
@@ -17,11 +19,13 @@ from vrmol.scene.picks import (
     PickLevel,
     Selection,
 )
+from vrmol.scene.state import Scene
 from vrmol.scene.widening import WIDENING, origin_of
 from vrmol.structures.opened import OpenStructure, OpenStructures
 from vrmol.structures.selecting import select_atoms
 from vrmol.structures.torsions import check_index
 
+_IN_MATE = re.compile(r"\sat\s(\s*+ncs[-+/,\dxyz\s]+|[-+/\dxyz\s]+,[-+/,\dxyz\s]+)$", re.I)
 _MEASURES = {2: measure.distance, 3: measure.angle, 4: measure.dihedral}
 
 
@@ -75,12 +79,29 @@ def places(member: OpenStructure, atoms: Ints, copy: int, coordinates: Floats) -
     return np.einsum("nij,nj->ni", transforms[:, :3, :3], points) + transforms[:, :3, 3]
 
 
-def only_atom(contents: OpenStructures, text: str, coordinates: Floats) -> AtomRef:
-    """The one atom that a selection names, or an `InputError`."""
+def only_atom(contents: OpenStructures, scene: Scene, text: str, coordinates: Floats) -> AtomRef:
+    """The one atom that a selection names, or an `InputError`.
+
+    After it, words such as `at -x,y+1/2,-z` name the same atom in a crystal's mate.
+    """
+    in_mate = _IN_MATE.search(text)
+    text = resolve(scene, text[: in_mate.start()] if in_mate else text)
     found = list(chosen_atoms(contents, Matching(text), coordinates))
     if (count := sum(len(atoms) for _, atoms in found)) != 1:
         raise InputError(f"{text!r} names {count:,} atoms, where a measurement needs one")
-    return AtomRef(found[0][0].source.number, int(found[0][1][0]))
+    member, atom = found[0][0], int(found[0][1][0])
+    return AtomRef(member.source.number, atom, _mate(member, atom, in_mate[1]) if in_mate else 0)
+
+
+def _mate(member: OpenStructure, atom: int, name: str) -> int:
+    """Which of an atom's copies has an operator of this name."""
+    wanted, copies = "".join(name.lower().split()), member.assembly
+    for copy in range(1, copies.per_atom[atom] if copies.symmetry is not None else 0):
+        if mate_name(member.structure, copies, atom, copy).replace(" ", "") == wanted:
+            return copy
+    if wanted == "x,y,z":
+        return 0
+    raise InputError(f"{member.structure.name} shows no mate at {name.strip()[:60]}")
 
 
 def atom_name(contents: OpenStructures, atom: AtomRef, level: PickLevel = "atom") -> str:

@@ -21,7 +21,7 @@ from vrmol.drawing.framing import principal_axes
 from vrmol.drawing.lens.sites import site_at
 from vrmol.scene.camera import Camera, make_camera
 from vrmol.scene.file_names import chosen_path
-from vrmol.scene.names import resolve, resolve_selection
+from vrmol.scene.names import resolve_selection
 from vrmol.scene.picks import Measurement, Picked
 from vrmol.structures.files import StructureFiles
 from vrmol.structures.locating import MeasurementReader, chosen_atoms, copy_of, only_atom, places
@@ -121,7 +121,7 @@ def _shown_site(
 
 def _measured(request: requests.MeasureBetween, built: BuiltScene, action_id: int | None) -> Reply:
     atoms = tuple(
-        only_atom(built.contents, resolve(built.scene, text), built.coordinates)
+        only_atom(built.contents, built.scene, text, built.coordinates)
         for text in request.selections
     )
     command = Measure(atoms, request.label)
