@@ -111,7 +111,7 @@ def test_a_measurement_reaches_a_mate_and_keeps_to_it(contents_of, opening):
 
 def test_an_atom_of_a_mate_is_found_by_the_name_that_it_is_shown_with(contents_of, tmp_path):
     path = crystal_file(tmp_path / "a.pdb", "P 65 2 2", ncs=True)
-    contents = contents_of(scene := scene_of(Open(str(path)), ShowMates(4)))
+    contents = contents_of(scene := scene_of(Open(str(path)), ShowMates(12)))
     coordinates, count = contents.coordinates(0), len(contents.members[0].assembly.transforms)
     for atom in (AtomRef(0, 4, copy) for copy in range(count)):
         text = atom_name(contents, atom).replace("A/HOH 5/O", "resi 5").replace(",", ", ")
