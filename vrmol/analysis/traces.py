@@ -17,6 +17,7 @@ _LEAST_IDENTITY = {False: 0.3, True: 0.7}
 _CHANCE_MATCHES = 4  # Beyond that share, which short chains reach by chance.
 _MATCHES_PER_GAP = 2  # With gaps enough, a short chain matches any long one.
 _SAME_IDENTITY = 0.8
+_FARTHEST_SLIDE = 4  # Residues.
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,31 @@ class ChainPair:
 def by_sequence(moving: ChainTrace, fixed: ChainTrace) -> ChainPair:
     """Two chains with their sequences aligned."""
     rows = sequence_alignment(moving.sequence, moving.breaks, fixed.sequence)
-    return ChainPair(moving, fixed, rows)
+    return ChainPair(moving, fixed, _with_gaps_at_breaks(rows.copy(), moving, fixed))
+
+
+def _with_gaps_at_breaks(rows: Ints, moving: ChainTrace, fixed: ChainTrace) -> Ints:
+    """Slides each gap in the fixed chain to a break nearby, if the sequences match as well there.
+
+    The alignment knows only the moving chain's breaks.
+    """
+
+    def matches(pairs: Ints) -> int:
+        return sum(moving.sequence[i] == fixed.sequence[j] for i, j in pairs.tolist())
+
+    steps = np.diff(rows, axis=0)
+    for gap in np.flatnonzero((steps[:, 0] > 1) & (steps[:, 1] == 1)).tolist():
+        nearby = range(max(gap - _FARTHEST_SLIDE, 0), min(gap + _FARTHEST_SLIDE + 1, len(steps)))
+        for place in sorted(nearby, key=lambda place: abs(place - gap)):
+            first, last = sorted((gap, place))
+            if fixed.breaks[rows[place, 1]] and (steps[first : last + 1] > 1).sum() == 1:
+                old = rows[first + 1 : last + 1]
+                new = old + np.array([(steps[gap, 0] - 1) * np.sign(gap - place), 0])
+                if matches(new) >= matches(old):
+                    old[:] = new
+                    steps = np.diff(rows, axis=0)
+                break
+    return rows
 
 
 def chain_traces(

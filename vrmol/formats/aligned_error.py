@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from tokenize import TokenError
 from typing import IO
 
 import msgspec
@@ -91,7 +92,14 @@ def read_error_table(path: Path) -> ErrorTable:
             raise ValueError("has aligned errors that are negative or not numbers")
     except ValueError as error:
         raise InputError(f"{path}: {error}") from error
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        SyntaxError,
+        TokenError,
+    ) as error:
         raise InputError(f"{path}: is damaged: {error}") from error
     return table
 

@@ -72,6 +72,8 @@ def sort_inputs(arguments: Sequence[str]) -> Inputs:
         )
     if paths and paths[0].suffix.lower() in SCENE_SUFFIXES:
         return Inputs([], [], paths[0], tuple(paths[1:]))
+    if len(paths) == 2:  # A shell's * may put an aligned error before its model.
+        paths.sort(key=is_aligned_error)
     for path in paths:
         if is_aligned_error(path):
             if not structures or structures[-1].aligned_error:
