@@ -11,6 +11,7 @@ from vrmol.cli.info import describe
 from vrmol.core.errors import InputWarning
 from vrmol.formats.molecule import open_molecule
 from vrmol.geometry.packing import cell_block, mates_within
+from vrmol.model.subset import subset_structure
 
 HALF_BENZENE = ["C1 0.67375 0.5 0.5 .", "C2 0.58688 0.65047 0.5 .", "C3 0.41313 0.65047 0.5 ."]
 
@@ -99,6 +100,11 @@ def test_a_filled_cell_has_gemmis_sites(tmp_path_factory, number, place):
     steps = np.array(ours)[:, None] - theirs
     matches = np.abs(steps - np.rint(steps)).max(axis=2) < 1e-4
     assert (matches.sum(axis=0) == 1).all() and (matches.sum(axis=1) == 1).all()
+
+
+def test_part_of_a_network_counts_the_images_that_it_keeps(tmp_path):
+    structure = open_molecule(diamond(tmp_path)).structure
+    assert subset_structure(structure, np.arange(18) < 11).crystal.images == 3
 
 
 def test_a_negative_disorder_group_is_not_bonded_across_its_symmetry_element(tmp_path):

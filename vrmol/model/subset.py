@@ -27,8 +27,11 @@ def subset_structure(structure: Structure, kept: Mask) -> Structure:
         name: tuple(Generator(g.atoms[kept], g.transforms) for g in parts if g.atoms[kept].any())
         for name, parts in structure.assemblies.items()
     }
+    if (crystal := structure.crystal) and crystal.images:
+        crystal = replace(crystal, images=int(kept[-crystal.images :].sum()))
     return replace(
         structure,
+        crystal=crystal,
         coordinates=structure.coordinates[kept],
         atoms=_rows(atoms, kept, residue=new_residue[atoms.residue[kept]]),
         residues=_rows(
