@@ -45,7 +45,7 @@ def test_rows_run_down_the_panel_and_a_drag_selects_both_ranges(open_rig, tmp_pa
     rig.panel_state = replace(rig.panel_state, catalogue=Catalogue((entry,)))
     rig.press("tab/Compare")
     (x, y), (left, top) = map(round, rig.controls["Heat map"]), rig.place_of("Heat map")
-    pixels = read_pixels(rig.panel.picture.framebuffer, (0, 0, *rig.panel.size))
+    pixels = read_pixels(rig.panel.picture.name, (0, 0, *rig.panel.size))
     assert pixels[y - 40, x + 40, 0] > 240 and pixels[y + 40, x + 40, 0] < 30
     drag(rig, (left - 30, top + 60), (left - 900, top + 900))
     first, *_, last = rig.panel_state.scene.selection.text.split(" or ")
