@@ -14,7 +14,7 @@ import msgspec
 import numpy as np
 
 from vrmol.api.answers import CameraState
-from vrmol.api.arguments import as_file_name, as_flag, as_overrides, as_path, as_text, as_texts
+from vrmol.api.arguments import as_file_name, as_overrides, as_path, as_text, as_texts
 from vrmol.api.map_choices import parse_level, parse_points
 from vrmol.api.sources import as_assembly
 from vrmol.core.errors import InputError
@@ -85,8 +85,8 @@ def conversion_of(field: str, kind: Any) -> Conversion:
 
 def as_type(value: Any, kind: Any) -> Any:
     """A plain value as a declared type. Arrays and NumPy's numbers count as plain."""
-    if kind is bool:
-        return as_flag(value)
+    if kind is bool and isinstance(value, Integral) and int(value) in (0, 1):
+        return bool(value)
     if isinstance(value, str) and get_origin(kind) is Literal:
         value = value.strip().lower()
     elif isinstance(value, str | os.PathLike) and get_origin(kind) is tuple:

@@ -10,7 +10,15 @@ from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vrmol.api.arguments import FilePath, as_file_name, as_overrides, as_path, as_rules, as_size
+from vrmol.api.arguments import (
+    FilePath,
+    as_file_name,
+    as_flag,
+    as_overrides,
+    as_path,
+    as_rules,
+    as_size,
+)
 from vrmol.api.conversions import alternatives, as_type
 from vrmol.api.picture_choices import Picture
 from vrmol.api.rendering import FPS, MOST_FPS, RenderChoices, render
@@ -123,7 +131,7 @@ def render_image(
     arguments = dict(locals())
     arguments |= {"show": as_rules(show), "color": as_rules(color), "level": _as_levels(level)}
     (width, height), path = as_size(size), None if output is None else as_path(output)
-    arguments["assembly"] = as_assembly(assembly)
+    arguments |= {"assembly": as_assembly(assembly), "transparent": as_flag(transparent)}
     picture = _chosen(Picture, arguments, config=as_file_name(config), size=None, values=None)
     choices = _chosen(RenderChoices, arguments, output=path)
     choices.check(picture)
