@@ -7,8 +7,11 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from vrmol.commands.batch import Batch
+from vrmol.commands.crystals import ShowMates
+from vrmol.commands.interactions import ShowInteractions
 from vrmol.commands.looks import Colour, SetStyle
 from vrmol.commands.playback import Seek
+from vrmol.commands.records import ShowRecord
 from vrmol.commands.stored_views import (
     ForgetView,
     MoveView,
@@ -17,11 +20,11 @@ from vrmol.commands.stored_views import (
     RenameView,
     StoreView,
 )
-from vrmol.commands.structures import Close, Open, SetSource
+from vrmol.commands.structures import Close, KeepAtoms, Open, SetSource
 from vrmol.commands.viewpoint import Pan, SetCamera, SetLens, Turn, Zoom
 from vrmol.core.errors import InputError
 from vrmol.scene.camera import Camera, transform_point
-from vrmol.scene.picks import Matching
+from vrmol.scene.picks import AtomRef, Matching, Picked
 from vrmol.scene.state import Scene
 from vrmol.session.history import History
 
@@ -95,3 +98,12 @@ def test_closing_a_structure_takes_its_rules_out_of_every_view():
     (view,) = after(*rules, StoreView(), Colour("green"), Close(1)).views
     assert [paint.scheme for paint in view.look.paints] == ["red"]
     assert (view.lens.site, view.visible) == (None, ((0, True),))
+
+
+@pytest.mark.parametrize("renumber", [KeepAtoms(0, "chain A"), ShowRecord(0, 1), ShowMates()])
+def test_a_view_keeps_no_pick_whose_number_has_come_to_mean_another_atom(renumber):
+    picked = ShowInteractions(Picked(AtomRef(0, 5, copy=1)))
+    scene = after(Colour("red", "all", 0), picked, StoreView(), renumber)
+    assert scene.views[0].interactions == scene.interactions
+    assert scene.views[0].interactions.selection != picked.selection
+    assert scene.views[0].look == scene.look

@@ -8,6 +8,7 @@ from vrmol.commands.base import Command
 from vrmol.commands.checks import find_source
 from vrmol.core.errors import InputError
 from vrmol.scene.crystals import FARTHEST_MATES, MOST_CELLS, NO_PACKING, Packing
+from vrmol.scene.panes import in_every_pane
 from vrmol.scene.picks import Picked, PickedBond, Selection
 from vrmol.scene.state import Scene, Source
 
@@ -30,6 +31,7 @@ class ShowMates(Command):
     distance: Annotated[float | None, "In Å, from atom to atom. None takes them away."] = 5.0
     source: _Structure = None
 
+    @in_every_pane
     def apply(self, scene: Scene) -> Scene:
         return _packed(scene, self.source, "mates", Packing(mates=self.distance))
 
@@ -42,6 +44,7 @@ class ShowCellBlock(Command):
     ] = (1, 1, 1)
     source: _Structure = None
 
+    @in_every_pane
     def apply(self, scene: Scene) -> Scene:
         return _packed(scene, self.source, "block", Packing(block=self.counts))
 
@@ -52,6 +55,7 @@ class ShowNcsCopies(Command):
     shown: Annotated[bool, "False takes them away."] = True
     source: _Structure = None
 
+    @in_every_pane
     def apply(self, scene: Scene) -> Scene:
         return _packed(scene, self.source, "ncs", Packing(ncs=self.shown))
 

@@ -12,6 +12,7 @@ from vrmol.commands.requests import Export
 from vrmol.commands.structures import with_source
 from vrmol.core.errors import InputError
 from vrmol.scene.names import name_of, unused_name
+from vrmol.scene.panes import in_every_pane
 from vrmol.scene.picks import Matching, Selection, source_of
 from vrmol.scene.state import Scene, Source
 
@@ -48,6 +49,7 @@ class ShowRecord(Command):
     def gesture(self) -> Hashable:
         return ShowRecord, self.source
 
+    @in_every_pane
     def apply(self, scene: Scene) -> Scene:
         check_record(self.molecule, self.pose)
         source, number = find_source(scene, self.source), self.source

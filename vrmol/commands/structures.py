@@ -108,8 +108,12 @@ class KeepAtoms(Command):
         only = (*source.only, expand_names(self.selection, {name_of(source): "all"}))
         check_kept_atoms(only)
         closed = Close(self.source).apply(scene)
+        views = tuple(
+            replace(old, lens=new.lens, interactions=new.interactions)
+            for old, new in zip(scene.views, closed.views, strict=True)
+        )
         scene = replace(
-            closed, sources=scene.sources, look=scene.look, panes=scene.panes, views=scene.views
+            closed, sources=scene.sources, look=scene.look, panes=scene.panes, views=views
         )
         return with_source(scene, replace(source, only=only))
 
