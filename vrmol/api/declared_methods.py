@@ -375,6 +375,15 @@ class DeclaredMethods(RunningViewer):
         """
         self._call("rename_view", name=name, new_name=new_name)
 
+    def run_console(self, text: str) -> str:
+        """Follows PyMOL's commands, as one step to undo. Gives what the console prints. Of
+        several lines, one that cannot be followed is skipped with a warning.
+
+        Args:
+            text: Such as `show sticks, organic; zoom organic`, or `@figure.pml`.
+        """
+        return self._call("run_console", text=text)
+
     def save_complex(self, path: FilePath | None = None) -> None:
         """Saves all visible structures, such as a receptor and a pose, as one PDB or mmCIF file.
 

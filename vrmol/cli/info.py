@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +18,23 @@ from vrmol.chemistry.kekule import kekule_orders
 from vrmol.chemistry.neighbours import distances
 from vrmol.chemistry.reactions import BondsOverTime
 from vrmol.cli.map_options import COLUMNS_OPTION
+from vrmol.commands.batch import Batch
 from vrmol.core.errors import InputError, InputWarning
 from vrmol.formats.aligned_error import aligned_error_beside
-from vrmol.formats.inputs import Inputs, StructureInput, sort_inputs
+from vrmol.formats.inputs import SCENE_SUFFIXES, Inputs, StructureInput, is_script, sort_inputs
 from vrmol.formats.molecule import molecule_numbers, open_molecule
 from vrmol.formats.tokens import read_aligned_error
 from vrmol.model.crystal import Crystal
 from vrmol.model.elements import SYMBOLS
 from vrmol.model.frames import Molecule
 from vrmol.model.structure import AtomFlag, ResidueKind, Structure
+from vrmol.scene.names import name_of, resolve
 from vrmol.scene.state import Scene
-from vrmol.selection.evaluate import select
-from vrmol.session.scene_file import load_scene
+from vrmol.selection.distances import LocatedStructure
+from vrmol.selection.evaluate import select, select_across
+from vrmol.session.opening import opening_commands
+from vrmol.structures.placement import matrix_of
+from vrmol.structures.subsets import with_only
 from vrmol.system.progress import progress_bar
 
 Report = dict[str, Any]
@@ -59,11 +65,11 @@ def command(
     files: Sequence[str], selection: str | None, number: int, columns: Sequence[str], as_json: bool
 ) -> None:
     """Says what was read from structures, trajectories and maps."""
-    inputs = sort_inputs(files)
+    scene = _scene_of(files)
+    inputs = _sources_of(scene) if scene else sort_inputs(files)
     labels: dict[int, tuple[str, ...]] = {}
     numbers = None
-    if inputs.scene:
-        inputs = _sources_of(scene := load_scene(inputs.scene, located=inputs.located))
+    if scene:
         numbers = None if number else [source.molecule for source in scene.sources]
         labels = {place: source.columns for place, source in enumerate(scene.maps.sources)}
     labels |= columns_by_file(inputs.maps, columns)
@@ -71,18 +77,37 @@ def command(
         raise InputError("--select needs a structure")
     reports, first = [], None
     numbers = numbers or molecule_numbers(inputs.structures, number)
-    for given, chosen in zip(inputs.structures, numbers, strict=True):
+    located = []
+    for place, (given, chosen) in enumerate(zip(inputs.structures, numbers, strict=True)):
         molecule = open_molecule(given.path, given.trajectories, molecule=chosen)
+        if scene:
+            molecule = with_only(molecule, (source := scene.sources[place]).only)
+            molecule = replace(
+                molecule, structure=replace(molecule.structure, name=name_of(source))
+            )
+            own = molecule.structure
+            located.append(LocatedStructure(own, own.coordinates, matrix_of(source.transform)))
         with closing(molecule.frames):
             reports.append(
-                describe(molecule, selection) | _aligned_error(given, molecule.structure)
+                describe(molecule, None if scene else selection)
+                | _aligned_error(given, molecule.structure)
             )
         first = first or molecule.structure
+    if scene and selection is not None:  # It may use the scene's names, and reach across it.
+        masks = select_across(located, resolve(scene, selection))
+        reports = [r | {"selected": int(m.sum())} for r, m in zip(reports, masks, strict=True)]
     maps = _describe_maps(inputs.maps, first, labels)
     if as_json:
         click.echo(json.dumps({**_totals(reports), "maps": maps}))
     else:
         click.echo("\n\n".join("\n".join(_lines(report)) for report in [*reports, *maps]))
+
+
+def _scene_of(files: Sequence[str]) -> Scene | None:
+    """The saved scene among the files, or what the scripts among them make."""
+    if not any(is_script(name) or name.lower().endswith(SCENE_SUFFIXES) for name in files):
+        return None
+    return Batch(tuple(opening_commands(Scene(), files))).apply(Scene())
 
 
 def _sources_of(scene: Scene) -> Inputs:

@@ -48,4 +48,8 @@ def command(**options: Any) -> None:
     choices = RenderChoices(**{name: options.pop(name) for name in own})
     choices.check(picture := Picture(**options))
     settings = load_settings(picture.profile, picture.overrides())
-    render(choices.scenes(picture, picture.opened()), settings, choices)
+    scenes = choices.scenes(picture, picture.opened())
+    if size := scenes[0].style.picture_size:  # A script's `viewport`, which the options go over.
+        sides = {"window.width": size[0], "window.height": size[1]}
+        settings = load_settings(picture.profile, sides | picture.overrides())
+    render(scenes, settings, choices)

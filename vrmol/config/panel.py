@@ -18,6 +18,7 @@ PageName = Literal[
     "play",
     "plots",
     "compare",
+    "console",
     "maps",
     "save",
     "budgets",

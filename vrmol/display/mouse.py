@@ -19,6 +19,7 @@ from vrmol.scene.picks import Picked
 GESTURES = (
     ("Move the mouse", "Move the focus"),
     ("Tab or right click", "Open or close the panel"),
+    (": or `", "Console, for PyMOL's commands"),
     ("Left click", "Select, or use the panel's tool"),
     ("Left drag", "Rotate"),
     ("Middle or Ctrl+drag", "Pan"),

@@ -16,6 +16,7 @@ from vrmol.system.paths import EXAMPLES
 SCENE_SUFFIX = ".vrmol"
 BUNDLE_SUFFIX = ".vrmolz"  # A scene with all its files inside.
 SCENE_SUFFIXES = SCENE_SUFFIX, BUNDLE_SUFFIX
+SCRIPT_SUFFIX = ".pml"  # Of PyMOL's commands.
 _EXAMPLE_PREFIX = "example:"
 _BARE_TOPOLOGY_SUFFIXES = (".psf", ".prmtop", ".parm7")
 
@@ -52,6 +53,11 @@ def resolve(argument: str) -> Path:
         kind = "a folder" if path.is_dir() else "a device or a pipe"
         raise InputError(f"{argument}: is {kind}, not a file")
     raise InputError(f"{argument}: no such file")
+
+
+def is_script(argument: str) -> bool:
+    """Whether a file is a PyMOL script."""
+    return argument.lower().endswith(SCRIPT_SUFFIX)
 
 
 def _example(argument: str) -> Path:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from vrmol.core.arrays import Floats, Ints
+from vrmol.core.arrays import Array, Ints
 from vrmol.core.errors import InputError
 from vrmol.pml.vocabulary import completed, numbers
 from vrmol.scene.colours import parse_colour
@@ -104,7 +104,8 @@ def _palettes() -> dict[str, tuple[str, int, int]]:
         for ramp, join in (("c", "_"), ("w", "_white_")):
             found[one + join + other] = ramp, first, last
             found[other + join + one] = ramp, last, first
-    return found
+    found["yellow_cyan_white"] = found["yellow_white_cyan"]
+    return found | {"red_white_yellow": ("w", 817, 833), "red_yellow": ("c", 817, 833)}  # Sic.
 
 
 PALETTES = _palettes()
@@ -120,7 +121,7 @@ def ramp_colours(ramp: str, places: Ints) -> Ints:
     return packed(255 * np.stack([np.interp(places, at, column) for column in knots.T], -1) + 0.5)
 
 
-def packed(rgb: Floats) -> Ints:
+def packed(rgb: Array) -> Ints:
     """(..., 3) bytes as colours. Fractions are dropped."""
     return rgb.astype(np.int32) @ np.array([1 << 16, 1 << 8, 1], np.int32)
 

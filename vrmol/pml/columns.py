@@ -3,7 +3,6 @@
 PyMOL sorts the atoms of a file, and `index` and `spectrum count` go by that order.
 """
 
-import contextlib
 import re
 from functools import cached_property
 from pathlib import Path
@@ -11,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from vrmol.core.arrays import Ints, Mask, Names
-from vrmol.core.errors import InputError
 from vrmol.model.elements import CARBON, HYDROGEN, SYMBOLS
 from vrmol.model.graph import components
 from vrmol.model.structure import AtomFlag, ResidueKind, Structure
+from vrmol.pml.segments import file_segments, is_mmcif
 
 _AMINO_ACIDS = (
     "ALA ARG ASN ASP CYS CYX GLN GLU GLY HID HIE HIP HIS ILE LEU LYS MET MSE PHE PRO PTR SER THR "
@@ -27,7 +26,10 @@ _BACKBONE = (
     "H1' H2' H2'' H3' H4' H5' H5'' HO2' HO3' HO5'"
 )
 _REMOTENESS = "ABGDEZHIJKLMN"  # The Greek letters in atoms' names, and what follows them.
-_MMCIF_SUFFIXES = (".cif", ".mmcif")
+_CHARGED = (
+    *(("LYS", "NZ", 1), ("ARG", "NH1", 1), ("HIP", "ND1", 1), ("ASP", "OD2", -1)),
+    *(("GLU", "OE2", -1), (_AMINO_ACIDS, "OXT", -1), (_NUCLEOTIDES, "OP2 O2P", -1)),
+)
 
 Column = tuple[list[str], Ints]  # The distinct texts, and each atom's place among them.
 
@@ -65,7 +67,7 @@ class AtomColumns:
             self.structure.chains,
         )
         match field:
-            case "segi" if (labels := self._label_chains()) is not None:
+            case "segi" if (labels := file_segments(self._path, self.structure)) is not None:
                 return labels, slice(None)
             case "segi" | "chain":
                 names = chains.name if field == "chain" else chains.segment
@@ -79,24 +81,11 @@ class AtomColumns:
                 return np.array(SYMBOLS), atoms.element
             case "ss":
                 shapes = np.where(residues.kind == ResidueKind.PROTEIN, residues.secondary, 3)
-                return np.array([self.loop, "H", "S", ""]), shapes[atoms.residue]
+                shapes = shapes[atoms.residue]  # What PyMOL computes, it gives only to Cα.
+                stated = self.structure.secondary_from_file & (shapes > 0)
+                shapes[~(stated | self.having("name", "CA"))] = 3
+                return np.array([self.loop, "H", "S", ""]), shapes
         return atoms.name if field == "name" else atoms.altloc, slice(None)
-
-    def _label_chains(self) -> Names | None:
-        """PyMOL takes mmCIF's `label_asym_id` for the segment, which vrmol does not keep."""
-        import gemmi
-
-        from vrmol.formats.compression import format_suffix, open_bytes
-
-        if format_suffix(self._path) in _MMCIF_SUFFIXES:
-            with contextlib.suppress(InputError, OSError, ValueError, RuntimeError, LookupError):
-                with open_bytes(self._path) as file:
-                    block = gemmi.cif.read_string(file.read())[0]
-                serials = map(int, block.find_values("_atom_site.id"))
-                chains = map(gemmi.cif.as_string, block.find_values("_atom_site.label_asym_id"))
-                by_serial = dict(zip(serials, chains, strict=True))
-                return np.array([by_serial[n] for n in self.structure.atoms.serial.tolist()])
-        return None
 
     @cached_property
     def number(self) -> Ints:
@@ -119,12 +108,14 @@ class AtomColumns:
         """(N,): numbers the residues in PyMOL's order. Those with the same labels are one."""
         residues = self.structure.residues
         first = residues.start[:-1]
-        labels = [self.column("segi")[1], self.column("chain")[1], self.hetero, self.number]
+        labels = [self.column("segi")[1], self.column("chain")[1], self.number]
         keys = np.column_stack([each[first] for each in labels])
         _, earliest, coded = np.unique(
             np.column_stack([keys, self.column("resi")[1][first]]), True, True, axis=0
         )
-        keys = np.column_stack([keys, earliest[coded], self.column("resn")[1][first]])
+        keys = np.column_stack(
+            [keys, earliest[coded], self.column("resn")[1][first], self.hetero[first]]
+        )
         return np.unique(keys, return_inverse=True, axis=0)[1][self.structure.atoms.residue]
 
     @cached_property
@@ -144,15 +135,30 @@ class AtomColumns:
         return np.argsort(self.order) + 1
 
     @cached_property
+    def bonds(self) -> Ints:
+        """(B, 2). From mmCIF, PyMOL takes no bond between a metal and another residue."""
+        bonds, residue = self.structure.bonds, self.structure.atoms.residue
+        linking = (bonds.order == 0) & (np.ptp(residue[bonds.atoms], axis=1) > 0)
+        return bonds.atoms[~(linking & is_mmcif(self._path))]
+
+    @cached_property
+    def formal_charge(self) -> Ints:
+        """(N,): the file's, and those that PyMOL gives the usual residues."""
+        charges = self.structure.atoms.formal_charge.copy()
+        for residues, names, charge in _CHARGED:
+            charges[self.having("resn", residues) & self.having("name", names)] = charge
+        return charges
+
+    @cached_property
     def molecule(self) -> Ints:
         """(N,): the same for atoms that bonds join."""
-        return components(len(self.structure.atoms), self.structure.bonds.atoms)
+        return components(len(self.structure.atoms), self.bonds)
 
     @cached_property
     def bonded(self) -> Mask:
         """The atoms that have a bond."""
         found = np.zeros(len(self.structure.atoms), bool)
-        found[self.structure.bonds.atoms] = True
+        found[self.bonds] = True
         return found
 
     @cached_property
@@ -172,7 +178,8 @@ class AtomColumns:
         alone = (np.diff(self.structure.residues.start) == 1)[self.structure.atoms.residue]
         solvent |= rest & alone & having("name", "O OH2")
         backbone = polymer & having("name", _BACKBONE)
-        guide = protein & having("name", "CA") | nucleic & having("name", "C4' C4*")
+        guide = protein & having("name", "CA") | named_nucleic & having("name", "C4' C4*")
+        guide |= nucleic & ~named_nucleic & having("name", sugar[0])
         return {
             "polymer": polymer,
             "polymer.protein": protein,
@@ -191,7 +198,7 @@ class AtomColumns:
 
     def _first_in_residue(self, atoms: Mask) -> Mask:
         rows, found = np.flatnonzero(atoms), np.zeros_like(atoms)
-        found[rows[np.diff(self.structure.atoms.residue[rows], prepend=-1) > 0]] = True
+        found[rows[np.unique(self.residue[rows], return_index=True)[1]]] = True
         return found
 
     def _is_linked(self, needed: tuple[str, ...], one: str, other: str) -> Mask:

@@ -28,6 +28,8 @@ _PREFIX = {"not": 7, "bound_to": 5, "first": 3, "last": 3, "bycalpha": 3, "neigh
 _PREFIX |= dict.fromkeys(("byres", "bychain", "bysegi", "byobject", "bymolecule", "byring"), 2)
 _INFIX = {"and": 6, "-": 6, "or": 4, "in": 4, "like": 4, "within": 3, "near_to": 3, "beyond": 3}
 _POSTFIX = {"gap": 8, "around": 3, "expand": 3, "extend": 3}
+_BINDING = _PREFIX | _INFIX | _POSTFIX
+_NEAR = ("within", "near_to", "beyond")
 _OPERATORS = _spellings(
     "not/! bound_to/bto. first last bycalpha/bca. neighbor/neighbour/nbr. "
     "byres/byresidue/byresi/br. bychain/bc. bysegi/bysegment/byseg/bs. byobject/byobj/bo. "
@@ -56,6 +58,7 @@ class Term:
     operands: tuple["Term", ...] = ()
     text: str = ""  # A field's values, a name, or a comparison.
     value: float = 0.0  # A distance, or what is compared with.
+    height: int = 0
 
 
 @lru_cache(maxsize=1024)
@@ -64,10 +67,18 @@ def parse_selection(text: str) -> Term:
     return _SelectionParser(text.replace("−", "-")).whole()
 
 
+@dataclass(frozen=True)
+class _Operator:
+    word: str
+    value: float = 0.0
+
+
+_Item = Term | _Operator
+
+
 class _SelectionParser:
     def __init__(self, text: str) -> None:
         self._tokens = _TOKEN.findall(text)[::-1]
-        self._depth = 0
         if len(self._tokens) > _MOST_TOKENS:
             raise InputError(f"a selection has at most {_MOST_TOKENS:,} words")
 
@@ -85,84 +96,120 @@ class _SelectionParser:
         raise InputError(f"selection: expected {what}, found {found}")
 
     def whole(self) -> Term:
-        term = self._expression(0)
+        term = self._group(0)
         if self._tokens:
             raise InputError("selection: a ')' closes nothing")
         return term
 
-    def _expression(self, outer: int) -> Term:
-        """Takes the operators that bind more tightly than `outer`."""
-        self._depth += 1
-        left, height = self._operand(), self._depth
-        while self._next not in ("", ")"):
-            word = _OPERATORS.get(self._next, "")
-            explicit = word in _INFIX or word in _POSTFIX
-            binding = (_INFIX | _POSTFIX)[word] if explicit else 1  # Side by side is `or`.
-            if binding <= outer:
-                break
-            word = word if explicit and self._tokens.pop() else "or"
-            if word in _POSTFIX:
-                left = Term(word, (left,), value=number(self._take("a distance")))
-            elif binding == 3:
-                value = self._distance_of()
-                left = Term(word, (left, self._expression(binding)), value=value)
-            elif word == left.word and word in ("and", "or"):
-                left = Term(word, (*left.operands, self._expression(binding)))
-                continue
+    def _group(self, depth: int) -> Term:
+        """All up to the next closing parenthesis."""
+        _check_depth(depth)
+        items: list[_Item] = []
+        while not (items and _ends_operand(items[-1])) or self._next not in ("", ")"):
+            word, after_operand = _OPERATORS.get(self._next), items and _ends_operand(items[-1])
+            if word in _NEAR and not after_operand:
+                items.append(Term("all"))  # As in VMD, which PyMOL refuses.
+            elif word in _PREFIX or (word and after_operand):
+                items.append(self._operator(word or ""))
+            elif word or self._next in _COMPARISONS:
+                self._expected("a selection such as 'chain A'")
             else:
-                left = Term(word, (left, self._expression(binding)))
-            self._check_depth(height := height + 1)
-        self._depth -= 1
-        return left
+                items += self._operand(depth)
+        return _joined(items)
 
-    def _check_depth(self, depth: int) -> None:
-        if depth > _MOST_DEPTH:
-            raise InputError(f"selection: nested more than {_MOST_DEPTH} deep")
-
-    def _distance_of(self) -> float:
-        value = number(self._take("a distance"))
-        if self._next != "of":
-            self._expected("'of'")
+    def _operator(self, word: str) -> _Operator:
         self._tokens.pop()
-        return value
+        value = number(self._take("a distance")) if word in (*_POSTFIX, *_NEAR) else 0.0
+        if word in _NEAR and self._take("'of'").lower() != "of":
+            raise InputError(f"selection: expected 'of' after {word} {value:g}")
+        return _Operator(word, value)
 
-    def _operand(self) -> Term:
-        self._check_depth(self._depth)
-        if (word := KEYWORDS.get(self._next, "")) in ("within", "near_to", "beyond"):
-            return Term("all")  # As in VMD, which PyMOL refuses.
-        if word in _INFIX or word in _POSTFIX or self._next in _COMPARISONS:
-            self._expected("a selection such as 'chain A'")
+    def _operand(self, depth: int) -> list[_Item]:
         token = self._take("a selection such as 'chain A'")
         if token == "(":
-            inner = self._expression(0)
+            inner = self._group(depth + 1)
             if not self._tokens:
                 raise InputError("selection: a '(' is never closed")
             self._tokens.pop()
-            return inner
-        if word in _PREFIX:
-            return Term(word, (self._expression(_PREFIX[word]),))
-        if word in FIELDS:
-            return Term(word, text=self._values())
+            return [inner]
+        if (word := KEYWORDS.get(token.lower(), "")) in FIELDS:
+            return [Term(word, text=self._values())]
         if word in NUMBERS and self._next in _COMPARISONS:
-            return Term(word, text=self._tokens.pop(), value=number(self._take("a number")))
+            return [Term(word, text=self._tokens.pop(), value=number(self._take("a number")))]
         if word in CLASSES:
-            return Term(word)
-        return _macro(token) if "/" in token or "`" in token else Term("%", text=token)
+            return [Term(word)]
+        if "/" not in token and "`" not in token:
+            return [Term("%", text=token)]
+        # PyMOL writes a macro out with no parentheses, so `not A/58/` negates only the chain.
+        return [item for term in _macro(token) for item in (_Operator("and"), term)][1:]
 
     def _values(self) -> str:
         """A list may have a space after its `+` or comma."""
         values = self._take("a value")
-        while re.search(r"(?:\d\+|,)$", values) and self._next not in ("", "(", ")", *_OPERATORS):
+        while re.search(r"(?:\d\+|,)$", values[-2:]) and self._next not in (
+            "",
+            "(",
+            ")",
+            *_OPERATORS,
+        ):
             values += self._tokens.pop()
         return values
 
 
-def _macro(text: str) -> Term:
+def _ends_operand(item: _Item) -> bool:
+    return isinstance(item, Term) or item.word in _POSTFIX
+
+
+def _check_depth(depth: int) -> None:
+    if depth > _MOST_DEPTH:
+        raise InputError(f"selection: nested more than {_MOST_DEPTH} deep")
+
+
+def _joined(items: list[_Item]) -> Term:
+    """Goes from left to right once for each binding, from the tightest. An operator acts as soon as
+    it has its operands, so in `a or b and byres c` the `or` acts while the `and` still waits."""
+    for binding in range(max(_BINDING.values()), 0, -1):
+        stack: list[_Item] = []
+        for item in items:
+            stack.append(item)
+            while _reduce(stack, binding):
+                pass
+        items = stack
+    assert len(items) == 1 and isinstance(items[0], Term)
+    return items[0]
+
+
+def _reduce(stack: list[_Item], binding: int) -> bool:
+    """Applies the operator at the top of the stack, if one is ready and binds tightly enough."""
+    match stack[-3:]:
+        case [*_, _Operator(word), Term() as one] if _PREFIX.get(word, 0) >= binding:
+            stack[-2:] = [_node(word, 0, one)]
+        case [*_, Term() as one, _Operator(word, value)] if _POSTFIX.get(word, 0) >= binding:
+            stack[-2:] = [_node(word, value, one)]
+        case [Term() as one, _Operator(word, value), Term() as two] if (
+            _INFIX.get(word, 0) >= binding
+        ):
+            stack[-3:] = [_node(word, value, one, two)]
+        case [*_, Term() as one, Term() as two] if binding == 1:  # Side by side is `or`.
+            stack[-2:] = [_node("or", 0, one, two)]
+        case _:
+            return False
+    return True
+
+
+def _node(word: str, value: float, first: Term, *rest: Term) -> Term:
+    flat = word == first.word and word in ("and", "or")
+    height = max([first.height - flat, *(each.height for each in rest)]) + 1
+    _check_depth(height)
+    return Term(word, (*(first.operands if flat else [first]), *rest), "", value, height)
+
+
+def _macro(text: str) -> list[Term]:
     """`/object/segi/chain/resi/name` fills from the left, and without the first slash from the
     right. A residue may be `HIS`, `58` or both with a backtick, and so may name and altloc."""
     if "/" not in text:
         name, _, index = text.partition("`")
-        return Term("and", (Term("%", text=name), Term("index", text=index)))
+        return [Term("and", (Term("%", text=name), Term("index", text=index)))]
     parts = text.removeprefix("/").split("/")
     if len(parts) > len(_MACRO_FIELDS):
         raise InputError(f"selection: the macro {text[:60]!r} has too many slashes")
@@ -173,6 +220,6 @@ def _macro(text: str) -> Term:
     given["resi" if is_number else "resn"] = residue
     given["name"], tick, location = given.get("name", "").partition("`")
     given["alt"] = location or "''" * bool(tick)
-    given["%"] = given.pop("model", "")
-    terms = tuple(Term(word, text=value) for word, value in given.items() if value not in ("", "*"))
-    return Term("and", (Term("all"), *terms))
+    order = ("model", "segi", "chain", "resn", "resi", "name", "alt")
+    terms = [Term(word, text=given[word]) for word in order if given.get(word, "") not in ("", "*")]
+    return terms or [Term("all")]

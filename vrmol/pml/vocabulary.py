@@ -39,6 +39,7 @@ class Word:
     name: str
     function: Callable[..., str | None]  # Takes the workspace first. May give a text to print.
     parameters: tuple[inspect.Parameter, ...]
+    quiet: bool  # What it prints is for someone who types it, and is left out in a script.
 
     @property
     def usage(self) -> str:
@@ -82,12 +83,12 @@ class Word:
 _WORDS: dict[str, Word] = {}
 
 
-def word(*names: str) -> Callable[[_Function], _Function]:
+def word(*names: str, quiet: bool = False) -> Callable[[_Function], _Function]:
     """Declares a function as the command of these names."""
 
     def declare(function: _Function) -> _Function:
         parameters = tuple(inspect.signature(function).parameters.values())[1:]
-        _WORDS.update({name: Word(name, function, parameters) for name in names})
+        _WORDS.update({name: Word(name, function, parameters, quiet) for name in names})
         return function
 
     return declare

@@ -10,7 +10,7 @@ from vrmol.commands.structures import Open, ReplaceScene, SetSource
 from vrmol.commands.values import OpenValues
 from vrmol.core.errors import InputError
 from vrmol.formats.aligned_error import is_aligned_error
-from vrmol.formats.inputs import sort_inputs
+from vrmol.formats.inputs import SCENE_SUFFIXES, is_script, resolve, sort_inputs
 from vrmol.formats.trajectory import is_trajectory
 from vrmol.formats.value_tables import TABLE_SUFFIXES
 from vrmol.scene.state import Scene
@@ -24,7 +24,7 @@ def opening_commands(
     assembly: str | None = None,
     warn: Callable[[str], None] = warn_of,
 ) -> list[Command]:
-    """The commands that open files, identifiers or a scene.
+    """The commands that open files, identifiers, a scene or PyMOL scripts.
 
     Trajectories alone, or an aligned error, go to the last structure that was opened.
     """
@@ -36,6 +36,12 @@ def opening_commands(
             raise InputError(f"{tables[0]}: a table of values needs a structure to colour")
         opening = opening_commands(scene, rest, assembly, warn) if rest else []
         return [*opening, *value_commands(OpenValues(tables[0]), warn)]
+    if any(map(is_script, arguments)):
+        from vrmol.session.scripts import run_scripts
+
+        if arguments[0].lower().endswith(SCENE_SUFFIXES):
+            scene, arguments = load_scene(resolve(arguments[0]), warn), arguments[1:]
+        return _replacing(run_scripts(scene, arguments, warn), assembly)
     paths = [Path(argument).absolute() for argument in arguments]
     if scene.sources and all(path.is_file() and is_trajectory(path) for path in paths):
         return [SetSource(scene.sources[-1].number, trajectories=tuple(map(str, paths)))]
@@ -43,9 +49,7 @@ def opening_commands(
         return [OpenAlignedError(scene.sources[-1].number, str(paths[0]))]
     inputs = sort_inputs(arguments)
     if inputs.scene:
-        saved = load_scene(inputs.scene, warn, inputs.located)
-        assembling = [SetSource(each.number, assembly=assembly) for each in saved.sources]
-        return [ReplaceScene(saved), *(assembling if assembly else ())]
+        return _replacing(load_scene(inputs.scene, warn, inputs.located), assembly)
     structures = [
         Open(str(each.path), tuple(map(str, each.trajectories)), assembly)
         for each in inputs.structures
@@ -56,3 +60,8 @@ def opening_commands(
         if each.aligned_error
     ]
     return [*structures, *errors, *(OpenMap(str(path)) for path in inputs.maps)]
+
+
+def _replacing(scene: Scene, assembly: str | None) -> list[Command]:
+    assembling = [SetSource(each.number, assembly=assembly) for each in scene.sources]
+    return [ReplaceScene(scene), *(assembling if assembly else ())]

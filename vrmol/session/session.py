@@ -23,6 +23,7 @@ from vrmol.core.errors import GraphicsError, InputError, VrmolError
 from vrmol.scene.file_names import chosen_path
 from vrmol.scene.state import Scene
 from vrmol.session.changes import Change, present_camera
+from vrmol.session.console import Console, is_for_console
 from vrmol.session.history import History
 from vrmol.session.opener import Opener, read_anew
 from vrmol.session.overwriting import check_not_open
@@ -87,6 +88,7 @@ class Session:
         self._opener = Opener(self.hub, self._saver)
         self.history = History(scene, self._saver.readings.check_change)
         self._deferred: list[tuple[Action, int | None]] = []
+        self._console = Console(self, self._saver)
         self._plots = PlotFiller(self.hub)
         self._pictures = PictureSaver(self.hub)
         self._screenshots = ScreenshotSaver(self.hub, self._saver)
@@ -123,6 +125,7 @@ class Session:
             self.ending = True
             self._leave_simulation()
             self._pictures.close(self._say)
+            self._console.close()
             self._plots.close(self._say)
             try:
                 self._close_saver(crashed)  # It needs the structures in shared memory.
@@ -296,6 +299,8 @@ class Session:
                 message = f"There is nothing to {type(action).__name__.lower()}."
                 self._tell(message, on_terminal=False)
                 self._pending.settle(action_id, message)
+            case _ if is_for_console(action):
+                self._console.serve(action, action_id, self._pending.batch_of(action_id))
             case requests.LoaderRequest():
                 camera = present_camera(self.hub, self.viewpoint)
                 self._pending.await_request(action_id)

@@ -26,6 +26,7 @@ _EM_PER_TEXT_SIZE = 1.15  # Dear ImGui measures type by its line, and the overla
 _LEAST_HEIGHT_EMS = 34
 _MOST_SHARE = 0.48  # Of the picture's width.
 _LEAST_EM = 4
+_CONSOLE_KEYS = (":", "`")
 _KEYS_WHILE_TYPING = ("ctrl+q", "f11")
 
 
@@ -50,6 +51,7 @@ class DesktopUi:
         self._aim: Aim | None = None
         self._press: Button | None = None  # On the molecule, for as long as it may be a click.
         self._dragged_by = self._orbited_by = ""
+        self._typed_early: list[Key | Typed] | None = None  # While the console is still opening.
 
     @property
     def is_open(self) -> bool:
@@ -74,6 +76,7 @@ class DesktopUi:
         wanted = self.panel_state.status.settings.window.text_size_px * density * _EM_PER_TEXT_SIZE
         fitting = min(_MOST_SHARE * width / WIDTH_EMS, height / _LEAST_HEIGHT_EMS)
         if fitting < _LEAST_EM:
+            self._typed_early = None
             return whole
         panel.em = int(min(wanted, fitting))
         panel.size = WIDTH_EMS * panel.em, height
@@ -91,6 +94,11 @@ class DesktopUi:
     def take(self, happened: Sequence[Event], cursor: Point | None) -> Sequence[Event]:
         """Gives back the events that neither the panel nor a tool has used."""
         left = [event for event in happened if not self._uses(event)]
+        if self._typed_early is not None and self._panel.layout:
+            self._panel.layout.open_console()
+            for event in (*self._typed_early, Key("end")):  # The last has it laid out at once.
+                self._panel.type(event)
+            self._typed_early = None
         self._cursor = cursor
         if self._rectangles and not self._panel.held:
             over = cursor and self.covers(cursor)
@@ -155,11 +163,15 @@ class DesktopUi:
     def _uses(self, event: Event) -> bool:
         panel = self._panel
         match event:
+            case Key() | Typed() if self._typed_early is not None and panel.is_open:
+                self._typed_early.append(event)
             case Key(name, modifiers) if panel.wants_text:
                 panel.type(event)
                 return chord(name, modifiers) not in _KEYS_WHILE_TYPING
             case Typed() if panel.wants_text:
                 panel.type(event)
+            case Key(name, _, True) if name in _CONSOLE_KEYS:
+                self._typed_early, panel.is_open = [], True
             case Key("tab", modifiers, True, False) if not modifiers:
                 panel.toggle()
             case Button(name, pressed, place) if self.covers(place):

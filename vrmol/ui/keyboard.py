@@ -10,17 +10,25 @@ _ROWS = ("1234567890", "qwertyuiop", "asdfghjkl-", "zxcvbnm_./", "()+*'<>=:,")
 _SHIFTED = ("!@#$%&[]?~", "QWERTYUIOP", "ASDFGHJKL-", "ZXCVBNM_.\\", '()+*"<>=;,')
 _EDITS = {"←": "left", "→": "right", "Clear": "ctrl+a", "Delete": "backspace"}
 _KEY_EMS = 2.4
+KEYS_EMS = (len(_ROWS) + 1) * (_KEY_EMS + 0.4)  # The height of `draw_keys`.
 
 
 def draw_keyboard(widgets: Widgets, prompt: Prompt) -> None:
     """Draws a prompt's text and the keys that edit it."""
     widgets.heading(prompt.title)
-    _field(widgets, prompt)
+    draw_field(widgets, prompt)
     widgets.note(prompt.problem or prompt.remark(prompt.text) or " ", ACCENT)
     if word := widgets.grid(prompt.words, 5):
         spaced = prompt.halves[0][-1:] in ("", " ", "(")
         prompt.touched |= word in ("and", "or")  # They carry on from a suggestion.
         prompt.insert(f"{'' if spaced or not prompt.touched else ' '}{word} ")
+    draw_keys(widgets, prompt)
+    if key := widgets.grid(("Cancel", prompt.verb), 2, [prompt.verb], height_ems=_KEY_EMS):
+        prompt.press("escape" if key == "Cancel" else "enter")
+
+
+def draw_keys(widgets: Widgets, prompt: Prompt) -> None:
+    """Draws the keys that type and edit."""
     for row in _SHIFTED if prompt.shifted else _ROWS:
         if character := widgets.grid(row, len(row), height_ems=_KEY_EMS):
             prompt.insert(character)
@@ -32,12 +40,10 @@ def draw_keyboard(widgets: Widgets, prompt: Prompt) -> None:
         prompt.insert(" ")
     elif key:
         prompt.press(_EDITS[key])
-    if key := widgets.grid(("Cancel", prompt.verb), 2, [prompt.verb], height_ems=_KEY_EMS):
-        prompt.press("escape" if key == "Cancel" else "enter")
 
 
-def _field(widgets: Widgets, prompt: Prompt) -> None:
-    """The text slides to the left, so that the caret stays in view."""
+def draw_field(widgets: Widgets, prompt: Prompt) -> None:
+    """Draws the text. It slides to the left, so that the caret stays in view."""
     (left, top), width, em = imgui.get_cursor_screen_pos(), widgets.width, widgets.em
     corner, canvas = (left + width, top + 2 * em), imgui.get_window_draw_list()
     caret = imgui.calc_text_size(printable(prompt.halves[0]))[0]

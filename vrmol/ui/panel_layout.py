@@ -11,6 +11,7 @@ from vrmol.ui.canvas import Canvas
 from vrmol.ui.keyboard import draw_keyboard
 from vrmol.ui.pages.budgets import draw_budgets
 from vrmol.ui.pages.comparing import ComparePage
+from vrmol.ui.pages.console import ConsolePage
 from vrmol.ui.pages.interactions import draw_interactions
 from vrmol.ui.pages.looks import LookPages
 from vrmol.ui.pages.maps import MapsPage
@@ -43,6 +44,7 @@ class PanelLayout:
         self._tools = tools
         self._stays_open = True
         looks, saving = LookPages(), SavePage(self._close)
+        self._console, self._page_before = ConsolePage(self.widgets), "open"
         self._pages: dict[str, Page] = {
             "open": OpenPage().draw,
             "scene": draw_scene,
@@ -57,6 +59,7 @@ class PanelLayout:
             "play": lambda widgets, panel_state: draw_play(widgets, panel_state, tools),
             "plots": PlotsPage(saving).draw,
             "compare": ComparePage(self.canvas.texture_of).draw,
+            "console": self._console.draw,
             "maps": MapsPage().draw,
             "save": saving.draw,
             "budgets": lambda widgets, panel_state: draw_budgets(widgets, panel_state, saving),
@@ -80,11 +83,25 @@ class PanelLayout:
                 self._pass(panel_state)
         return self._stays_open
 
+    def open_console(self) -> None:
+        """Goes to the console, for someone at a real keyboard."""
+        self.page, self._console.prompt.panel_keys = "console", False
+        self.widgets.open(self._console.prompt)
+
     def _close(self) -> None:
         self._stays_open = False
 
     def _pass(self, panel_state: PanelState) -> None:
         widgets = self.widgets
+        if self.page == "console" and self._console.was_left():
+            self.page = self._page_before
+        if self.page == "console":  # Like a prompt, it has the whole panel and the keys.
+            widgets.open(self._console.prompt)
+            imgui.begin_child("console")
+            self._console.draw(widgets, panel_state)
+            imgui.end_child()
+            return
+        self._page_before = self.page
         if widgets.prompt:
             imgui.begin_child("keyboard")
             draw_keyboard(widgets, widgets.prompt)
@@ -97,7 +114,7 @@ class PanelLayout:
         imgui.separator()
         advice_px = _ADVICE_LINES * widgets.em
         foot_px = advice_px + imgui.get_frame_height() + 3 * widgets.gap + 1
-        if imgui.begin_child(self.page, (0, -foot_px)):
+        if imgui.begin_child(self.page, (0, -foot_px)) and self.page != "console":
             self._pages[self.page](widgets, panel_state)
         imgui.end_child()
         imgui.separator()

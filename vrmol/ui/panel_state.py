@@ -8,6 +8,7 @@ from vrmol.display.display import Status
 from vrmol.drawing.annotations.values import Annotations
 from vrmol.drawing.maps.parts import MapSummary
 from vrmol.drawing.plots import PlotSummary
+from vrmol.pml.log import ConsoleLog
 from vrmol.scene.plots import Plot
 from vrmol.scene.state import Scene
 from vrmol.structures.catalogue import Catalogue, CatalogueEntry
@@ -24,6 +25,7 @@ class PanelState:
     recoverable: str | None = None  # Describes unsaved work that a crash left.
     scene_file: str | None = None  # Where the scene came from, or was last saved.
     records: Sequence[Mapping[str, Any]] = ()  # Of the latest frames, as the trace has them.
+    console: ConsoleLog = field(default_factory=ConsoleLog)
     time_ps: float | None = None  # Of the time step, if the files give it.
     plots: Mapping[Plot, PlotSummary] = field(default_factory=dict)  # Those that have begun.
 

@@ -7,8 +7,10 @@ from vrmol.bus.link import Link
 from vrmol.bus.shared import SupersededError
 from vrmol.display.display import Status
 from vrmol.drawing.annotations.values import Annotations
+from vrmol.pml.log import ConsoleLog
 from vrmol.structures.catalogue import Catalogue
 from vrmol.ui.panel_state import PanelState
+from vrmol.workers.console_events import ConsoleChanged
 from vrmol.workers.events import Recoverable, SceneFile, TimeStep
 from vrmol.workers.map_events import NewMaps
 from vrmol.workers.plot_events import PlotsFilled
@@ -37,6 +39,7 @@ class PanelStateSource:
         saved = self._link.latest(SceneFile)
         scene_file = saved.path if saved else None
         filled = self._link.latest(PlotsFilled)
+        console = self._link.latest(ConsoleChanged)
         return PanelState(
             status,
             self._catalogue,
@@ -46,4 +49,5 @@ class PanelStateSource:
             scene_file,
             time_ps=step.time_ps if step else None,
             plots=filled.summaries if filled else {},
+            console=console.log if console else ConsoleLog(),
         )

@@ -1,0 +1,13 @@
+from pymol import cmd, util
+cmd.load("1hpv.pdb", "hiv")
+cmd.hide("everything", "all")
+cmd.show_as("cartoon", selection="hiv and polymer")
+cmd.select("flaps", "resi 43-58 and polymer")
+cmd.color("yellow", "flaps"); cmd.show("sticks", "flaps and sc.")
+util.cbaw("organic")
+cmd.show('licorice', 'hetatm within 3.5 of organic')
+cmd.set("stick_transparency", 0.2)
+cmd.distance("gap", "A/25/CG", "B/25/CG")
+cmd.angle("bend", "A/25/CA", "A/50/CA", "B/25/CA")
+cmd.dihedral("chi", "A/25/N", "A/25/CA", "A/25/CB", "A/25/CG")
+cmd.set_view((0, 1, 0, -1, 0, 0, 0, 0, 1, 0, 0, -160, 11, 20, 9, 100, 220, -20))
