@@ -82,6 +82,9 @@ class Link:
 
     def receive(self, timeout_s: float = 0.0) -> list[Event]:
         """The events since the last call. It may return early with none."""
+        if not (timeout_s or self._inbox):
+            self._looked_at = time.perf_counter()
+            return []
         timeout_s = min(max(timeout_s, 0), _LONGEST_WAIT_S)
         with self._waiting(timeout_s):
             messages = self._inbox.take(timeout_s)

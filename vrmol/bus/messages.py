@@ -91,6 +91,9 @@ class Mailbox:
         self._changed = threading.Condition()
         self.closed = False
 
+    def __len__(self) -> int:
+        return len(self._messages)
+
     def put(self, message: Message, replace: bool = True) -> None:
         """Adds a message. Without `replace`, a state leaves the older one in the queue."""
         key = message.topic if message.is_state and replace else next(self._serials)

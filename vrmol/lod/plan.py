@@ -9,7 +9,7 @@ import numpy as np
 from vrmol.core.arrays import Array, Floats, Ints
 from vrmol.drawing.drawing import Drawing
 from vrmol.representations.layer import Layer
-from vrmol.scene.camera import Ray, View, eye_position
+from vrmol.scene.camera import Ray, View, angle_between, eye_position
 
 LARGEST_POINT_PX = 12.0  # The radius up to which a blob is drawn as a point.
 BLOB_TRIANGLES = 2.0
@@ -78,7 +78,7 @@ class ForPath:
             along = ((here[0] - x) * u + (here[1] - y) * v + (here[2] - z) * w) / length
             along = min(max(along, 0.0), 1.0)
         off = math.dist(here, (x + along * u, y + along * v, z + along * w))
-        turned = min(_angle(first, model_to_eye), _angle(last, model_to_eye))
+        turned = min(angle_between(first, model_to_eye), angle_between(last, model_to_eye))
         return max(off / self.slack, turned / self.turn, reshaped / 0.03)
 
 
@@ -97,13 +97,6 @@ class PlanResult(ForPath):
     # at full resolution. Its cost counts against the target too.
     inset: Plan = EMPTY_PLAN
     gaze: Ray | None = None  # In model space.
-
-
-def _angle(one: Floats, other: Floats) -> float:
-    """Between two poses, from how far their rotations are apart as nine numbers."""
-    a, b = one.tolist(), other.tolist()
-    apart = math.dist(a[0][:3] + a[1][:3] + a[2][:3], b[0][:3] + b[1][:3] + b[2][:3])
-    return 2 * math.asin(min(apart / math.sqrt(8), 1.0))
 
 
 def view_shape(

@@ -38,8 +38,10 @@ class FrameClock:
         """Leaves out the time since the last call, which was a wait for the frame's turn."""
         self._at = time.perf_counter()
 
-    def start(self, part: str) -> None:
-        """`spent`, just before the GPU is given its first work."""
+    def start(self, part: str, earlier_ms: float = 0.0) -> None:
+        """`spent`, just before the GPU is given its first work. The CPU spent `earlier_ms` on the
+        loop before this clock was made."""
+        self._at -= earlier_ms / 1000
         self.spent(part)
 
     def issued(self, part: str) -> None:
@@ -48,8 +50,12 @@ class FrameClock:
         GL.glFlush()
         self.spent(part)
 
+    def is_finished(self) -> bool:
+        """`poll`, where that costs less without the times."""
+        return self.poll()
+
     def poll(self) -> bool:
-        """Whether the GPU has finished the frame. The frame before must have been polled first."""
+        """Whether the GPU has finished the frame. If so, its times are complete."""
         if self._before and self._before.done_at:
             self._at, self._before = max(self._at, self._before.done_at), None
         while self._marks and GL.glClientWaitSync(self._marks[0][1], 0, 0) != _UNSIGNALLED:
@@ -98,7 +104,7 @@ class GpuClock(FrameClock):
     def spent(self, part: str) -> None:
         """Does nothing, since the GPU works meanwhile."""
 
-    def start(self, part: str) -> None:
+    def start(self, part: str, earlier_ms: float = 0.0) -> None:
         """Marks where the GPU starts on the frame."""
         self.skip()
         self.issued(part)
@@ -107,10 +113,15 @@ class GpuClock(FrameClock):
         """Marks the end of a part."""
         self._marks.append((part, self._queries.stamp()))
 
+    def is_finished(self) -> bool:
+        """Whether the last timestamp has been taken."""
+        marks = self._marks
+        return not marks or bool(self._queries.read(marks[-1][1], GL.GL_QUERY_RESULT_AVAILABLE))
+
     def poll(self) -> bool:
-        """Whether the GPU has finished the frame."""
+        """Whether the GPU has finished the frame. If so, its times are read."""
         queries, marks = self._queries, self._marks
-        if marks and queries.read(marks[-1][1], GL.GL_QUERY_RESULT_AVAILABLE):
+        if marks and self.is_finished():
             before = 0
             for index, (part, query) in enumerate(marks):
                 stamp = queries.read(query, GL.GL_QUERY_RESULT)

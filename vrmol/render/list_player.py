@@ -1,6 +1,6 @@
 """Turns a draw list into the fewest GL calls that draw it, and makes them in each frame."""
 
-import itertools
+import struct
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
@@ -11,7 +11,7 @@ from vrmol.render.draw_list import RESTING, TEXTURE, Call, Draw, DrawList, Linke
 from vrmol.render.gl import GL
 
 _INDEX_BYTES = {int(GL.GL_UNSIGNED_SHORT): 2, int(GL.GL_UNSIGNED_INT): 4}
-_LEFT_OFF = [("glDisable", int(each)) for each in (GL.GL_SCISSOR_TEST, GL.GL_DEPTH_TEST)]
+_LEFT = RESTING | {int(c): ("glDisable", int(c)) for c in (GL.GL_SCISSOR_TEST, GL.GL_DEPTH_TEST)}
 
 
 class ListPlayer:
@@ -49,7 +49,7 @@ class ListPlayer:
                 calls += [draw.call] if draw.eyes == 1 else self._for_eyes(draw.call, draw.eyes)
             parts.append((name, calls))
         if parts:
-            parts[-1][1].extend([*self._changes(state, RESTING), *_LEFT_OFF])
+            parts[-1][1].extend(self._changes(state, _LEFT))
         if self._indirect and self._indirect != self._sent:
             self._commands.replace(b"".join(self._indirect))
             self._sent = self._indirect
@@ -76,20 +76,19 @@ class ListPlayer:
                 textures[key[1]] = call
             else:
                 calls.append(call)
-        return [*calls, *self._bindings(textures)] if textures else calls
+        return [*calls, *self._bindings(textures, state)] if textures else calls
 
-    def _bindings(self, textures: Mapping[int, Call]) -> Iterator[Call]:
+    def _bindings(self, new: Mapping[int, Call], state: Mapping[Hashable, Call]) -> Iterator[Call]:
         if not self._multi_bind:
-            for unit, (target, name) in textures.items():
-                yield from (
-                    ("glActiveTexture", GL.GL_TEXTURE0 + unit),
-                    ("glBindTexture", target, name),
-                )
+            for unit, (target, name) in new.items():
+                yield "glActiveTexture", GL.GL_TEXTURE0 + unit
+                yield "glBindTexture", target, name
             return
-        for _, run in itertools.groupby(enumerate(sorted(textures)), lambda at: at[1] - at[0]):
-            units = [unit for _, unit in run]
-            names = np.array([textures[unit][1] for unit in units], np.uint32)
-            yield "glBindTextures", units[0], len(units), names.tobytes()
+        units = range(
+            min(new), max(new) + 1
+        )  # Those between that the list has not bound are unused.
+        names = [state.get((TEXTURE, unit), (0, 0))[1] for unit in units]
+        yield "glBindTextures", units.start, len(units), struct.pack(f"{len(units)}I", *names)
 
     def _for_eyes(self, call: Call, eyes: int) -> list[Call]:
         """The same draw with an instance for each eye; see `camera.glsl`."""

@@ -235,7 +235,7 @@ class PanePainter:
                     GL.glBlendFunc(GL.GL_CONSTANT_ALPHA, GL.GL_ONE_MINUS_CONSTANT_ALPHA)
                     GL.glBlendColor(0, 0, 0, opacity)
                 self._cut_at_slab(painter.cut_by_planes)
-                self._cover_by_alpha(not painter.writes_cover)
+                self._cover_by_alpha(not (see_through and painter.writes_cover))
                 items = Items(run.level, run.first, run.count, plan.vertices)
                 for eye in self._each_eye(singly=painter.per_eye):
                     painter.draw(self._frame, eye, items)

@@ -15,7 +15,7 @@ from vrmol.render.gl import GL, has_extension
 from vrmol.system.paths import SHADERS
 
 # What every program finds in the same place. Other samplers take the units after these.
-BLOCKS = {"Camera": 0, "Light": 1, "Field": 2, "Outline": 3}
+BLOCKS = {"Camera": 0, "Light": 1, "Field": 2, "Outline": 3, "EyeImages": 4}
 SHARED_UNITS = {
     "atom_spheres": 0,
     "atom_colours": 1,

@@ -102,6 +102,13 @@ def moved_back(similarity: Floats, point: Floats | Vector, weight: float = 1.0) 
     )
 
 
+def angle_between(one: Floats, other: Floats) -> float:
+    """Between two poses, from how far their rotations are apart as nine numbers."""
+    a, b = one.tolist(), other.tolist()
+    apart = math.dist(a[0][:3] + a[1][:3] + a[2][:3], b[0][:3] + b[1][:3] + b[2][:3])
+    return 2 * math.asin(min(apart / math.sqrt(8), 1.0))
+
+
 def eye_position(model_to_eye: Floats) -> Vector:
     """Where an eye is in model space."""
     return moved_back(model_to_eye, (0.0, 0.0, 0.0))

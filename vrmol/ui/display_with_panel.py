@@ -27,7 +27,7 @@ CompleteState = Callable[[Status, bool], PanelState]
 class DisplayWithPanel:
     """Wraps a `Display`, so that the panel and the tools see its input first."""
 
-    _status: Status  # Of the frame that was last composed.
+    _attached: Status  # The last that it was given, with the hooks of the panel.
 
     def __init__(self, display: Display, listener: Listener, complete_state: CompleteState) -> None:
         self._display, self._complete_state = display, complete_state
@@ -38,6 +38,7 @@ class DisplayWithPanel:
         self._records: deque[Mapping[str, Any]] = deque(maxlen=_PLOTTED_FRAMES)
         self._open_by_setting = False
         self._pane = 0
+        self._status: Status | None = None
         self._last_name = display.name
 
     @property
@@ -70,19 +71,16 @@ class DisplayWithPanel:
 
     def begin(self, status: Status) -> FrameViews | None:
         """Begins the display's frame, and adds what the tools show."""
-        if status.settings.panel.open != self._open_by_setting:
-            self._panel.is_open = self._open_by_setting = status.settings.panel.open
-        self._desktop_ui.panel_state = self._headset_ui.panel_state = self._complete_state(
-            status, False
-        )
-        frame_views = self._display.begin(self._attached(status))
-        if frame_views is None or self.name != self._last_name:
-            self._last_name = self.name
+        if status is not self._status:
+            self._attach(status)
+        frame_views, name = self._display.begin(self._attached), self._display.name
+        if frame_views is None or name != self._last_name:
+            self._last_name = name
             self._tools.let_go()
             self._panel.point(None, down=False)
         if frame_views is None:
             return None
-        ui = self._headset_ui if self.name == "headset" else self._desktop_ui
+        ui = self._headset_ui if name == "headset" else self._desktop_ui
         if ui is self._headset_ui:
             self._desktop_ui.undock()
         elif self._tools.dragging:  # The focus stays on the atom that the mouse holds.
@@ -108,10 +106,9 @@ class DisplayWithPanel:
 
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """Composes the frame. On a screen, the panel's picture is first brought up to date."""
-        self._status = status
-        if self.name != "headset":
+        if self._last_name != "headset":
             self._update_panel(status)
-        self._display.compose(images, self._attached(status))
+        self._display.compose(images, self._attached)
 
     def capture(self) -> Array:
         """The display's picture."""
@@ -120,8 +117,8 @@ class DisplayWithPanel:
     def present(self) -> None:
         """Shows the frame. A headset's panel is brought up to date once the frame has left."""
         self._display.present()
-        if self.name == "headset":
-            self._update_panel(self._status)
+        if self._last_name == "headset" and self._panel.is_open:
+            self._update_panel(self._attached)
 
     def close(self) -> None:
         """Ends any drag and frees the panel. The display itself stays open."""
@@ -130,8 +127,6 @@ class DisplayWithPanel:
 
     def _update_panel(self, status: Status) -> None:
         now_s = time.perf_counter()
-        if status.record and not (self._records and self._records[-1] is status.record):
-            self._records.append(status.record)
         if self._panel.is_open and self._panel.em and self._panel.is_due(status, now_s):
             panel_state = replace(self._complete_state(status, True), records=self._records)
             self._panel.update(panel_state, now_s)
@@ -149,8 +144,15 @@ class DisplayWithPanel:
         own = panes[min(self._pane, len(panes) - 1)]
         return replace(frame_views, model_to_world=own.model_to_world, pointer=own.pointer)
 
-    def _attached(self, status: Status) -> Status:
-        return changed(status, desktop_ui=self._desktop_ui, headset_ui=self._headset_ui)
+    def _attach(self, status: Status) -> None:
+        if status.settings.panel.open != self._open_by_setting:
+            self._panel.is_open = self._open_by_setting = status.settings.panel.open
+        panel_state = self._complete_state(status, False)
+        self._desktop_ui.panel_state = self._headset_ui.panel_state = panel_state
+        self._status = status
+        self._attached = changed(status, desktop_ui=self._desktop_ui, headset_ui=self._headset_ui)
+        if status.record and not (self._records and self._records[-1] is status.record):
+            self._records.append(status.record)
 
     def _traced(self, ui: DesktopUi | HeadsetUi) -> dict[str, object]:
         layout, panel_state = self._panel.layout, ui.panel_state

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import ContextDecorator, ExitStack
-from typing import Any
+from contextlib import ExitStack
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import GraphicsError
@@ -28,21 +29,25 @@ from vrmol.render.programs import Programs
 from vrmol.render.targets import EyeImage
 from vrmol.scene.camera import Camera, View, scale_of, transform_point
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 _LEAST_FAR_M = 50.0
 # Radians of full quality around the gaze. The eyes roam beyond where the head or a hand points.
 _GAZE_RADII: dict[object, float] = {"eyes": 0.12}
 _HEAD_GAZE_RADIUS = 0.3
 
 
-class _FailureLosesSession(ContextDecorator):
+def _failure_loses_session(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """A failure of any kind in a running session, even a bare runtime failure, loses it."""
 
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if isinstance(error, xr.XrException):
+    @wraps(method)
+    def guarded(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        try:
+            return method(*arguments, **named)
+        except xr.XrException as error:
             raise HeadsetLost(f"the runtime went away ({result_name(error)})") from error
+
+    return guarded
 
 
 class Headset:
@@ -101,7 +106,7 @@ class Headset:
         """What the lenses show of each eye's picture."""
         return self._session.mask
 
-    @_FailureLosesSession()
+    @_failure_loses_session
     def begin(self, status: Status) -> FrameViews | None:
         """Waits for a frame if the headset is in use. With nothing to draw, it is ended too."""
         session = self._session
@@ -112,7 +117,7 @@ class Headset:
             self.headset_input.anchor.let_go()
         return frame_views
 
-    @_FailureLosesSession()
+    @_failure_loses_session
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """Copies the eyes' images to the runtime, and prepares the frame's layers."""
         with_depth, room = status.settings.headset.submit_depth, self._passthrough
@@ -124,7 +129,7 @@ class Headset:
         if self._layers and self._quad and self._panel_layer and not self.headset_input.in_menu:
             self._layers += self._panel_layer.layers(self._quad, self.headset_input.panel_laser)
 
-    @_FailureLosesSession()
+    @_failure_loses_session
     def present(self) -> None:
         """Ends the frame with the layers that `compose` prepared."""
         layers, self._layers = self._layers, []

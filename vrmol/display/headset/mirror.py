@@ -13,6 +13,7 @@ from vrmol.render.targets import EyeImage, Rectangle
 from vrmol.scene.camera import Camera
 
 _MOST_SHARE = 0.05  # Of the time, where swapping blocks although it was told not to.
+_INPUT_S = 0.05
 _MOUSE = (events.Button, events.Motion, events.Wheel)
 
 
@@ -30,11 +31,14 @@ class Mirror:
     def __init__(self, window: Window, listener: Listener) -> None:
         self._window = window
         self._controls = Controls(window, listener)
-        self._due_s = 0.0
+        self._due_s = self._input_due_s = 0.0
 
     def handle_input(self, status: Status) -> None:
         """Handles the window's events. Keys, dropped files and closing work. The mouse must not
         move what is seen in the headset."""
+        if (now_s := time.perf_counter()) < self._input_due_s:
+            return
+        self._input_due_s = now_s + _INPUT_S
         happened: Sequence[events.Event]
         happened = [event for event in self._window.poll() if not isinstance(event, _MOUSE)]
         if happened and status.desktop_ui:

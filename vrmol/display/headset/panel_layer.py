@@ -10,10 +10,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from vrmol.display.headset.hand_marks import BEAM_RADIUS_M, SPOT_RADIUS_M, PanelLaser
+from vrmol.display.headset.image_copier import attach
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.poses import pose_of_strip, quaternion_of
 from vrmol.display.headset.session import XrSession
-from vrmol.display.headset.swapchains import BLENDED, Swapchain, attach
+from vrmol.display.headset.swapchains import BLENDED, Swapchain
 from vrmol.display.target import POINTER
 from vrmol.display.ui_hooks import PanelQuad
 from vrmol.render.buffers import VertexArray

@@ -10,11 +10,10 @@ from OpenGL.error import GLError
 from vrmol.core.errors import GraphicsError
 from vrmol.display.headset.calls import failure
 from vrmol.display.headset.discovery import HeadsetLost, choose_gpu
-from vrmol.display.headset.floor import NO_FLOOR, floor_depth
+from vrmol.display.headset.image_copier import ImageCopier, attach
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.runtime import DEPTH, STEREO
 from vrmol.display.headset.session import XrSession
-from vrmol.render.buffers import VertexArray
 from vrmol.render.gl import GL
 from vrmol.render.programs import Programs
 from vrmol.render.targets import EyeImage
@@ -107,11 +106,9 @@ class Swapchains:
         if not self._colours:
             GL.glDeleteFramebuffers(1, [self._framebuffer])
             raise GraphicsError(_no_images(session.runtime.name, offered))
-        self._linear = self.colour_format != GL.GL_SRGB8_ALPHA8
         depth_formats = _DEPTH_FORMATS if DEPTH in session.runtime.enabled else ()
         _, self._depths = self._first_usable(depth_formats, offered, beside=self._colours)
-        self._program = programs.get("common/screen.vert", "display/headset_copy.frag")
-        self._no_vertices = VertexArray()
+        self._copier = ImageCopier(programs, linear=self.colour_format != GL.GL_SRGB8_ALPHA8)
         self._depth_infos = [xr.CompositionLayerDepthInfoKHR(d.whole, 0, 1) for d in self._depths]
         self._parts = (xr.CompositionLayerProjectionView * len(self.sizes))(
             *(xr.CompositionLayerProjectionView(sub_image=each.whole) for each in self._colours)
@@ -166,24 +163,14 @@ class Swapchains:
                 return None
             textures.append(texture)
         self._session.graphics.reclaim()
-        eyes = len(self._colours)
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
-        self._no_vertices.bind()
-        GL.glEnable(GL.GL_DEPTH_TEST)
-        GL.glDepthFunc(GL.GL_ALWAYS)
-        self._program.use(colours=images[0].colour.colour, depths=images[0].depth.depth)
-        for eye, (image, view) in enumerate(zip(images, views, strict=True)):
-            attach(textures[eye], textures[eyes + eye] if depths else 0)
-            self._copy(image, view, floor_m)
+        self._copier.copy(images, views, textures, floor_m)
+        for eye, view in enumerate(views):
             part, located = self._parts[eye], self._session.views[eye]
             part.pose, part.fov, part._next = located.pose, located.fov, None
             if depths:
                 info = self._depth_infos[eye]
                 info.near_z, info.far_z = view.near_m, view.far_m
                 part._next = ctypes.addressof(info)
-        GL.glDepthFunc(GL.GL_LESS)
-        GL.glDisable(GL.GL_DEPTH_TEST)
-        attach(0, 0)
         for swapchain in (*self._colours, *depths):
             swapchain.release()
         self._session.graphics.reclaim()
@@ -191,21 +178,10 @@ class Swapchains:
         self._layer._layer_flags = BLENDED if blended else 0
         return self._layer
 
-    def _copy(self, image: EyeImage, view: View, floor_m: float | None) -> None:
-        """GL_FRAMEBUFFER_SRGB is off, so bytes that are already encoded arrive unchanged."""
-        GL.glViewport(0, 0, *view.size)
-        self._program.use(
-            rectangle=image.rectangle,
-            depth_rectangle=image.depth_rectangle or image.rectangle,
-            floor_depth=NO_FLOOR if floor_m is None else floor_depth(view, floor_m),
-            linear=self._linear,
-        )
-        GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
-
     def release(self) -> None:
         """Frees its OpenGL objects."""
         GL.glDeleteFramebuffers(1, [self._framebuffer])
-        self._no_vertices.release()
+        self._copier.release()
 
 
 def _patiently(swapchain: Swapchain) -> int:
@@ -222,9 +198,3 @@ def _no_images(runtime_name: str, offered: set[int]) -> str:
         f"OpenGL cannot draw into the images of {runtime_name} (the framebuffer is incomplete); "
         f"update the graphics driver, and if there are two GPUs, use the headset's: {choose_gpu()}"
     )
-
-
-def attach(colour: int, depth: int) -> None:
-    """Attaches two textures to the bound framebuffer; 0 detaches one."""
-    GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, colour, 0)
-    GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, depth, 0)

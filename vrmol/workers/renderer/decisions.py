@@ -21,7 +21,7 @@ from vrmol.render.frame import DIRECT_LIGHT, SCREEN_SPACE, SUPERSAMPLING, Frame,
 from vrmol.render.gl import Counted, draws_in_software
 from vrmol.render.pane_painter import PaneContents
 from vrmol.render.renderer import Viewport
-from vrmol.scene.camera import moved, scale_of
+from vrmol.scene.camera import angle_between, eye_position, moved
 from vrmol.scene.pane_layout import PaneView, lay_out
 from vrmol.workers import events as e
 from vrmol.workers.frame_rings import POSE_COLUMNS, pose_row, rays_in_model
@@ -40,7 +40,6 @@ _SPARE_SHIFT = 0.04  # How far an eye may move meanwhile, as a share of its dist
 class Decision:
     """What was decided, and for what."""
 
-    at: float
     frame: Frame
     quality: Quality
     contents: list[PaneContents]
@@ -48,14 +47,14 @@ class Decision:
     setting: tuple[object, ...]  # What it cannot outlast.
     fields: dict[str, Any] | None = None  # For the trace.
     load: tuple[int, float] = (0, 0.0)  # The surface's triangles, and the cost of the plans.
-    frames: int = 0  # That have drawn it.
+    is_drawn: bool = False
 
 
 class Decider:
     """Makes decisions with the governor, and tells the other workers of them."""
 
-    def __init__(self, link: Link, display: Display, intake: Intake) -> None:
-        self.governor = Governor(starts_low=draws_in_software())
+    def __init__(self, link: Link, display: Display, intake: Intake, governor: Governor) -> None:
+        self._governor = governor
         self._link, self._display, self._intake = link, display, intake
         self._poses = link.make_ring(POSE_COLUMNS, _POSE_ROWS)
         self._budgeted: Quality | None = None  # The last that was not at rest.
@@ -124,7 +123,7 @@ class Decider:
         if _has_inset(whole) and len(panes) == 1:
             inset_plans = panes[0].inset_plans(sights[0], sight.gaze_radius)
             contents[0] = changed(contents[0], inset_plans=inset_plans)
-        decision = Decision(now, whole, quality, contents, sights, _setting(sight))
+        decision = Decision(whole, quality, contents, sights, _setting(sight))
         if lead := self._intake.lead:
             self._describe(decision, lead, 1000 * period_s)
         return decision
@@ -164,11 +163,11 @@ class Decider:
         panes, is_full = self._intake.panes, settings.lighting.mode == "full"
         if at_rest and self._budgeted:
             keeps_surface = any(pane.lens_has_surface for pane in panes)
-            quality = self.governor.at_rest(self._budgeted, keeps_surface)
+            quality = self._governor.at_rest(self._budgeted, keeps_surface)
             if is_full and not draws_in_software() and pixels <= _MOST_SUPERSAMPLED:
                 return changed(quality, resolution_scale=SUPERSAMPLING, planned_scale=SUPERSAMPLING)
             return quality
-        self._budgeted = self.governor.decide(
+        self._budgeted = self._governor.decide(
             settings.frame,
             SCREEN_SPACE if is_full else DIRECT_LIGHT,
             1000 * period_s,
@@ -261,12 +260,10 @@ def _setting(sight: FrameViews) -> tuple[object, ...]:
 
 def _has_left(then: PaneView, now: PaneView) -> bool:
     """Whether the first eye has turned or moved by more than the patches were chosen for."""
-    before = then.views[0].world_to_eye.dot(then.model_to_world) / scale_of(then.model_to_world)
-    after = now.views[0].world_to_eye.dot(now.model_to_world) / scale_of(now.model_to_world)
-    centre = then.camera.centre
-    shift = math.dist(moved(before, centre), moved(after, centre))
-    turn = math.dist(before[:3, :3].ravel().tolist(), after[:3, :3].ravel().tolist()) / math.sqrt(2)
-    return turn > _SPARE_TURN or shift > (_SPARE_SHIFT + turn) * math.hypot(*moved(before, centre))
+    before, after = (sight.views[0].model_to_eye(sight.model_to_world) for sight in (then, now))
+    eye = eye_position(before)
+    shift = math.dist(eye, eye_position(after)) / max(math.dist(eye, then.camera.centre), 1.0)
+    return shift > _SPARE_SHIFT or angle_between(before, after) > _SPARE_TURN
 
 
 def _context(panes: Sequence[PaneFeed], settings: Settings) -> ContextLoad:

@@ -53,10 +53,9 @@ class FramesInFlight:
 
     def next_clock(self) -> FrameClock:
         """A clock for the next frame, as soon as there is room for one."""
-        self.collect()
-        while len(self._frames) >= self._most:
+        frames = self._frames
+        while len(frames) >= self._most and not frames[-self._most].clock.is_finished():
             time.sleep(_POLL_S)
-            self.collect()
         before = self._frames[-1].clock if self._frames else None
         return GpuClock(self._queries, before) if self._queries else FrameClock(before)
 
@@ -71,7 +70,7 @@ class FramesInFlight:
             while not frame.clock.poll() and time.perf_counter() < until:
                 time.sleep(_POLL_S)
 
-    def collect(self) -> None:
+    def report(self) -> None:
         """Reports the frames that have been both presented and finished."""
         frames = self._frames
         while frames and frames[0].presented_at and frames[0].clock.poll():
@@ -80,14 +79,15 @@ class FramesInFlight:
             if frame.fields is None:
                 continue
             if frame.fields is not self._fields:
-                self.announce()
+                self._announce()
                 self._fields = frame.fields
             gpu_ms = math.nan if frame.clock.shares_cpu else sum(frame.clock.parts_ms.values())
             times = frame.work_ms, frame.cpu_ms, gpu_ms, frame.gc_ms
             self._ring.append(times_row(at, *times, frame.model_to_world))
             self._finished(frame, at)
+        self._announce()
 
-    def announce(self) -> None:
+    def _announce(self) -> None:
         """Tells the main process of the rows that are new."""
         if (count := self._ring.count) > self._announced:
             serials, self._announced = range(self._announced + 1, count + 1), count
@@ -95,8 +95,7 @@ class FramesInFlight:
 
     def drain(self) -> None:
         """Lets the GPU finish, and reports all. It is for when no frame will follow."""
-        self.collect()
+        self.report()
         while self._frames:
             time.sleep(_POLL_S)
-            self.collect()
-        self.announce()
+            self.report()

@@ -44,6 +44,8 @@ class Intake:
         self.framing = FramingFeed(display, before)
         self.panes: list[PaneFeed] = list(self._feeds)
         self.lead: PaneFeed | None = None  # The active pane, once it shows something.
+        self.screenshot = link.latest(e.ScreenshotRequest)  # The newest, answered or not.
+        self._has_tour = bool(link.require(e.Launch).tour)
         self.last_record: dict[str, Any] | None = None
         self.is_behind = True  # Something waits that should not wait for the next decision.
         # Until the loop clears them: the scene or the atoms have changed; their detail has.
@@ -57,6 +59,8 @@ class Intake:
             self.has_news |= isinstance(event, _NEW_DETAIL)
             if isinstance(event, e.HeadTrack):
                 self._pointed = event.pointed
+            elif isinstance(event, e.ScreenshotRequest):
+                self.screenshot = event
             elif isinstance(event, e.Notice):
                 self.status_text.take(event, time.perf_counter())
             elif isinstance(event, e.SceneChanged | e.SettingsChanged | e.TimeStep):
@@ -81,10 +85,16 @@ class Intake:
         self._follow_records()
         self._status = self._make_status(now)
 
-    def status(self, now: float, resting: bool = False) -> Status:
-        """As of the last `advance`, but with the time and the pointed atom of this frame."""
-        seconds = now - self.shown_at if self.shown_at else 0.0
-        return changed(self._status, seconds=seconds, pointed=self._pointed, resting=resting)
+    def status(self, resting: bool = False) -> Status:
+        """As of the last `advance`, but with this frame's pointed atom and a tour's time.
+
+        It is the same object for as long as it says the same.
+        """
+        status = self._status
+        if self._has_tour or status.pointed is not self._pointed or status.resting != resting:
+            seconds = time.perf_counter() - self.shown_at if self.shown_at else 0.0
+            self._status = changed(status, seconds=seconds, pointed=self._pointed, resting=resting)
+        return self._status
 
     def _follow_records(self) -> None:
         step, scene = self._link.latest(e.TimeStep), self._link.require(e.SceneChanged).scene
@@ -109,10 +119,10 @@ class Intake:
             asked.scene,
             self._link.require(e.SettingsChanged).settings,
             self.preview.preview.bounds if self.preview.preview else bounds,
-            0.0,
+            now - self.shown_at if self.shown_at else 0.0,
             shown.step.time_step if shown else 0,
             shown.resident.drawing.time_steps if shown else 1,
-            None,
+            self._pointed,
             self.status_text.figures,
             self.status_text.notices(now) or (() if shown else ("Opening…",)),
             legends,

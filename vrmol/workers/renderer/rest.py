@@ -3,6 +3,10 @@
 import math
 from enum import Enum, auto
 
+from vrmol.display.display import FrameViews, Status
+from vrmol.scene.camera import Camera
+from vrmol.workers.renderer.intake import Intake
+
 _QUIET_S = 0.7  # Longer than the gaze must rest for the lens to change.
 _LONGEST_QUIET_S = 2.0  # If the parts of the look go on arriving.
 _REFINING_S, _LONGEST_REFINING_S = 0.25, 1.2  # For the planner and the region to follow.
@@ -19,15 +23,34 @@ class Turn(Enum):
 
 
 class Rest:
-    """Follows what happens in a window from turn to turn."""
+    """Follows what happens in a window from turn to turn.
+
+    It keeps the plans that fitted the budget, so that the first frame after a rest is on time.
+    """
 
     def __init__(self) -> None:
+        self.is_resting = False  # Since the budget was lifted, until something moves.
         self._moved_at = math.inf
         self._refining_since: float | None = None
-        self.is_resting = False  # Since the budget was lifted, until something moves.
+        self._seen: object = None  # The camera and the size of the turn before.
         self._overlay: object = None
 
-    def turn(self, now: float, moved: bool, changed: bool, settled: bool, overlay: object) -> Turn:
+    def turn(
+        self, intake: Intake, camera: Camera, sight: FrameViews, status: Status, now: float
+    ) -> Turn:
+        """What to do in this turn. It takes the intake's news."""
+        panes, was_resting = intake.panes, self.is_resting
+        before, self._seen = self._seen, (camera, sight.views[0].size)
+        moved = sight.had_input or intake.has_moved or before != self._seen or not intake.lead
+        moved = moved or not status.settings.window.rest or any(p.is_moving(now) for p in panes)
+        settled = not moved and all(pane.complete and pane.refined(now) for pane in panes)
+        turn = self._next(now, moved, intake.has_news, settled, (*sight.overlay, status.notices))
+        intake.has_moved = intake.has_news = False
+        for pane in panes if was_resting != self.is_resting else ():
+            (pane.restore_plans if was_resting else pane.keep_plans)()
+        return turn
+
+    def _next(self, now: float, moved: bool, changed: bool, settled: bool, overlay: object) -> Turn:
         """`moved` is input or motion, and `changed` new detail. `settled` says that no more of that
         is expected, and `overlay` is whatever else the window shows."""
         if moved or self._moved_at == math.inf:
