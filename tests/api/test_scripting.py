@@ -99,6 +99,8 @@ def test_a_batch_is_one_build_and_one_undo_even_around_a_request(viewer):
     with viewer.batch():
         viewer.select("index 1", name="one")
         length = viewer.measure("one", "index 2")
+        viewer.copy_structure("a", "b")
+        viewer.close_structure("b")
         viewer.show("sticks")
     assert length == pytest.approx(np.linalg.norm(np.diff(viewer.coordinates("index 1-2"), axis=0)))
     viewer.undo()

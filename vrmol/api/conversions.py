@@ -114,7 +114,7 @@ def _annotation(kind: Any) -> str:
         return f"Literal[{', '.join(f'{each!r}' for each in arguments)}]".replace("'", '"')
     if origin is tuple and arguments[-1] is ...:
         inner = _annotation(arguments[0])
-        return "ArrayLike" if "float" in inner else f"Sequence[{inner}]"
+        return "ArrayLike" if inner in ("float", "ArrayLike") else f"Sequence[{inner}]"
     if origin is tuple:
         return f"tuple[{', '.join(map(_annotation, arguments))}]"
     if origin in (Union, UnionType):

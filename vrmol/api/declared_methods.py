@@ -594,7 +594,7 @@ class DeclaredMethods(RunningViewer):
         visible: bool | EllipsisType = ...,
         assembly: str | int | EllipsisType | None = ...,
         trajectories: FilePath | Sequence[FilePath] | EllipsisType = ...,
-        transform: Sequence[ArrayLike] | EllipsisType | None = ...,
+        transform: ArrayLike | EllipsisType | None = ...,
     ) -> None:
         """Shows, hides, assembles or moves a structure, or gives it trajectories.
 

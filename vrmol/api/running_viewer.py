@@ -24,6 +24,8 @@ from vrmol.commands.base import Command, Declared, Result
 from vrmol.commands.batch import Batch
 from vrmol.commands.playback import SetPlayback
 from vrmol.commands.questions import ListAtoms
+from vrmol.commands.records import OverlayRecord
+from vrmol.commands.structures import CopyStructure, RenameStructure
 from vrmol.config.live import LiveSettings
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import InputError, VrmolError
@@ -43,6 +45,7 @@ _log = logging.getLogger("vrmol")
 # In a batch, these requests are served without waiting for these commands to be built.
 _IGNORING_LOOKS = requests.Centre | requests.MeasureBetween | ListAtoms
 _LOOKS = looks.Colour | looks.ClearColours | looks.SetShows | looks.SetLook | looks.SetStyle
+_NAMING = CopyStructure | RenameStructure | OverlayRecord  # Later calls may use their names.
 
 
 @dataclass
@@ -62,6 +65,9 @@ class _ViewerLookup:
 
     @property
     def scene(self) -> Scene:
+        batch = self.viewer._open_batch()
+        if batch and any(isinstance(each, _NAMING) for each in batch.commands):
+            self.viewer._flush(batch)
         return self.viewer._session.history.scene
 
     def atom(self, selection: str) -> AtomRef:
