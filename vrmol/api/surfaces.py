@@ -28,7 +28,6 @@ from vrmol.scene.state import SUPPLIED, Scene
 from vrmol.structures.files import StructureFiles
 from vrmol.structures.opened import OpenStructures
 from vrmol.structures.selecting import select_atoms
-from vrmol.surface.measures import measure
 from vrmol.surface.parameters import SurfaceParameters, choose_lattice
 from vrmol.system.progress import progress_bar
 
@@ -68,6 +67,8 @@ def compute_surface(
     threads: int | None = None,
 ) -> Surface:
     """The solvent-excluded or solvent-accessible surface. `source` is as for `view`."""
+    from vrmol.surface.measures import measure
+
     parameters = SurfaceParameters(probe, cast(Any, as_text(kind)), spacing)
     color = None if color is None else as_text(color)
     selection = None if selection is None else as_text(selection)

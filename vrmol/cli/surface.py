@@ -15,7 +15,6 @@ from vrmol.formats.mesh import check_mesh_path, write_mesh
 from vrmol.model.mesh import Mesh
 from vrmol.scene.state import Scene
 from vrmol.session.opening import opening_commands
-from vrmol.surface.measures import measure
 from vrmol.surface.parameters import KINDS, SurfaceParameters
 
 _SUMMARY = """\
@@ -78,6 +77,8 @@ def command(
 
 
 def _report(mesh: Mesh, atom_count: int, seconds: float) -> dict[str, Any]:
+    from vrmol.surface.measures import measure  # It imports numba, which --help must not wait for.
+
     area, volume, cavities = measure(mesh)
     return {
         "atoms": atom_count,

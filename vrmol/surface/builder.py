@@ -68,16 +68,11 @@ def key_steps(steps: Ints) -> Ints:
     return steps @ (1 << _KEY_SHIFTS)
 
 
-def _truncate_in_place(array: Array, length: int) -> None:
-    """Truncates an array in place. Nothing else may refer to its memory."""
-    array.resize(length, refcheck=False)
-
-
 def _truncated(array: Array, length: int) -> Array:
     """The start of an array, to keep. Small ones are copied, or they would fragment the heap."""
     if array.nbytes < _LARGE_BYTES:
         return array[:length].view(np.uint8).copy().view(array.dtype)
-    _truncate_in_place(array, length)
+    array.resize(length, refcheck=False)
     return array
 
 
@@ -148,38 +143,39 @@ class BrickBuilder:
             count = _touched_bricks(self.atoms, self._grid.copies, runs, self.lattice, keys)
         return np.unique(keys[:count])
 
-    def build(
-        self, keys: Ints, progress: Callable[[float], None] | None = None
-    ) -> list[BrickMeshes]:
-        """Computes the bricks, in the order of `keys`. `progress` gets the share done."""
+    def build(self, keys: Ints) -> list[BrickMeshes]:
+        """Computes the bricks, in the order of `keys`."""
         needed = set((keys[:, None] + self._steps_to_blocks).ravel().tolist())
         missing = np.array(sorted(key for key in needed if key not in self._sources), np.int64)
-        first_half = progress and (lambda share: progress(share / 2))
-        for blocks in self._compute(self._blocks_at, missing, first_half):
+        for blocks in self._compute(self._blocks_at, missing):
             self._blocks.append(blocks)
             self._block_bytes += blocks.size_bytes
             self._sources.update(blocks.sources())
-        second_half = progress and (lambda share: progress(0.5 + share / 2))
-        return self._compute(self._meshes_at, keys, second_half)
+        return self._compute(self._meshes_at, keys)
 
     def trim(self, limit_bytes: int) -> None:
         """Drops the oldest blocks; they are computed again if a brick needs them."""
         if self._block_bytes <= limit_bytes:
             return
         while self._block_bytes > 0.8 * limit_bytes:
-            oldest = self._blocks.popleft()
-            self._block_bytes -= oldest.size_bytes
-            for key in oldest.keys:
-                del self._sources[key]
+            self._drop_oldest()
+
+    def trim_before(self, key: int) -> None:
+        """Drops the oldest blocks, as far as only bricks with keys below this one need them."""
+        while self._blocks and self._blocks[0].keys[-1] < key + self._steps_to_blocks.min():
+            self._drop_oldest()
+
+    def _drop_oldest(self) -> None:
+        oldest = self._blocks.popleft()
+        self._block_bytes -= oldest.size_bytes
+        for key in oldest.keys:
+            del self._sources[key]
 
     def _compute(
-        self,
-        results_at: Callable[[Ints], Iterator[_Result]],
-        keys: Ints,
-        progress: Callable[[float], None] | None,
+        self, results_at: Callable[[Ints], Iterator[_Result]], keys: Ints
     ) -> list[_Result]:
         shares = [keys[share] for share in shrinking_shares(len(keys), self.threads)]
-        made = map_on_threads(lambda own: list(results_at(own)), shares, self.threads, progress)
+        made = map_on_threads(lambda own: list(results_at(own)), shares, self.threads)
         return list(itertools.chain.from_iterable(made))
 
     def _blocks_at(self, keys: Ints) -> Iterator[_Blocks]:
@@ -213,9 +209,11 @@ class BrickBuilder:
         while len(origins):
             out = empty_meshes(len(origins), each * (len(origins) + _SPARE))
             if done := write_bricks(sources, self.lattice, table, origins, out):
-                _truncate_in_place(out.bricks, done)
-                _truncate_in_place(out.vertices, sum(out.bricks["vertices"].tolist()))
-                _truncate_in_place(out.edges, len(out.vertices))
-                _truncate_in_place(out.corners, sum(out.bricks["corners"].tolist()))
-                yield out
+                bricks = out.bricks[:done]
+                vertices, corners = (
+                    sum(bricks["vertices"].tolist()),
+                    sum(bricks["corners"].tolist()),
+                )
+                edges = _truncated(out.edges, vertices)
+                yield BrickMeshes(bricks, out.vertices[:vertices], edges, out.corners[:corners])
             sources, origins, each = sources[done:], origins[done:], 4 * each

@@ -1,13 +1,14 @@
 """Measures of a closed mesh, in Å² and Å³."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints
+from vrmol.jit.compiler import kernel
+from vrmol.jit.simd import convert, cross, dot, get, inlined
 from vrmol.model.mesh import Mesh
-
-_CHUNK = 1 << 16
 
 
 class Measures(NamedTuple):
@@ -20,35 +21,44 @@ class Measures(NamedTuple):
 
 def area(mesh: Mesh) -> float:
     """The total area of a mesh's triangles."""
-    return float(_triangle_measures(mesh)[0].sum())
+    return measure(mesh).area
 
 
 def measure(mesh: Mesh) -> Measures:
     """Computes the area, volume and cavities of a closed mesh."""
-    areas, cones = _triangle_measures(mesh)
-    shell_volumes = np.bincount(_shells(mesh)[mesh.triangles[:, 0]], cones)
-    return Measures(float(areas.sum()), float(cones.sum()), int((shell_volumes < 0).sum()))
+    vertices = np.require(mesh.vertices, np.float32, ["C", "W"])
+    shells, volumes = np.arange(len(vertices), dtype=np.int32), np.zeros(len(vertices))
+    total = _measure_shells(
+        vertices, np.require(mesh.triangles, np.int32, ["C", "W"]), shells, volumes
+    )
+    return Measures(total, float(volumes.sum()), int(np.count_nonzero(volumes < 0)))
 
 
-def _triangle_measures(mesh: Mesh) -> Floats:
-    """(2, T): each triangle's area, and the signed volume of its cone from the first vertex."""
-    measures = np.empty((2, len(mesh.triangles)))
-    points = mesh.vertices.astype(np.float64) - mesh.vertices[:1]
-    for start in range(0, len(mesh.triangles), _CHUNK):
-        rows = slice(start, start + _CHUNK)
-        a, b, c = np.take(points, mesh.triangles[rows].T, axis=0)
-        normal = np.cross(b - a, c - a)
-        measures[0, rows] = np.sqrt(np.einsum("ij,ij->i", normal, normal)) / 2
-        measures[1, rows] = np.einsum("ij,ij->i", normal, a) / 6
-    return measures
+@inlined
+def _root(shells: Ints, vertex: int) -> int:
+    at = np.uint32(vertex)
+    while shells[at] != at:
+        shells[at] = shells[np.uint32(shells[at])]
+        at = np.uint32(shells[at])
+    return int(at)
 
 
-def _shells(mesh: Mesh) -> Ints:
-    """A label for each vertex, shared by those that are connected."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    count = len(mesh.vertices)
-    links = (mesh.triangles[:, :2].ravel(), mesh.triangles[:, 1:].ravel())
-    graph = coo_array((np.ones(len(links[0]), bool), links), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
+@kernel
+def _measure_shells(vertices: Floats, triangles: Ints, shells: Ints, volumes: Floats) -> float:
+    """Returns the area, and leaves each connected shell's signed volume at its first vertex."""
+    total = 0.0
+    for row in range(len(triangles)):
+        origin = convert(get(vertices[0]), np.float64)
+        i, j, k = triangles[row, 0], triangles[row, 1], triangles[row, 2]
+        a = convert(get(vertices[i]), np.float64) - origin
+        b = convert(get(vertices[j]), np.float64) - origin
+        normal = cross(b - a, convert(get(vertices[k]), np.float64) - origin - a)
+        total += math.sqrt(dot(normal, normal)) / 2
+        volumes[i] += dot(normal, a) / 6
+        first, second, third = _root(shells, i), _root(shells, j), _root(shells, k)
+        shells[first] = shells[second] = shells[third] = min(min(first, second), third)
+    for vertex in range(len(vertices)):
+        root = _root(shells, vertex)
+        if root != vertex:
+            volumes[root], volumes[vertex] = volumes[root] + volumes[vertex], 0.0
+    return total

@@ -49,6 +49,7 @@ class SurfaceLattice(NamedTuple):
     least_radius: float
     largest_sphere: float
     brick_cells: int  # Along each axis.
+    for_screen: bool = True  # Vertices get an offset and neighbours, which a file has no use for.
 
 
 def choose_lattice(parameters: SurfaceParameters, radii: Floats, atom_count: int) -> SurfaceLattice:

@@ -130,10 +130,18 @@ def _owns(face: Record) -> bool:
 
 @subkernel
 def _add_corner(out: Output, sphere: Record, second: Record, third: Record, at: Vector) -> None:
-    reach = at * 0 + out.state.band
-    corner = _add(out, CORNER, sphere, at, 0 - reach, reach)
-    _set_touched_atom(item(corner.touched, 1), second, get(sphere.centre) + at, out.state)
-    _set_touched_atom(item(corner.touched, 2), third, get(sphere.centre) + at, out.state)
+    """The points nearest to a corner lie in the cone from it to its three atoms' centres."""
+    place, reach = get(sphere.centre) + at, out.state.band
+    a, b = at * (-1 / sphere.radius), (get(second.centre) - place) * (1 / second.radius)
+    c = (get(third.centre) - place) * (1 / third.radius)
+    normal = cross(b - a, c - a)
+    # Stretched so far, the triangle of these directions lies wholly beyond the band.
+    stretch = reach * math.sqrt(dot(normal, normal) + 1e-12) / (abs(dot(normal, a)) + 1e-12)
+    low = max(min(min(min(a, b), c), 0) * stretch, -reach)
+    high = min(max(max(max(a, b), c), 0) * stretch, reach)
+    corner = _add(out, CORNER, sphere, at, low, high)
+    _set_touched_atom(item(corner.touched, 1), second, place, out.state)
+    _set_touched_atom(item(corner.touched, 2), third, place, out.state)
 
 
 @subkernel

@@ -32,34 +32,25 @@ def _pool(helpers: int, process: int) -> ThreadPoolExecutor:
 
 
 def map_on_threads(
-    function: Callable[[_Item], _Result],
-    items: Sequence[_Item],
-    threads: int,
-    progress: Callable[[float], None] | None = None,
+    function: Callable[[_Item], _Result], items: Sequence[_Item], threads: int
 ) -> list[_Result]:
-    """Maps a function over items, in order.
-
-    The calling thread takes part, and tells `progress` what share of the items has started.
-    """
+    """Maps a function over items, in order. The calling thread takes part."""
     results: list[Any] = [None] * len(items)
     waiting = list(range(len(items)))[::-1]
 
-    def work(report: Callable[[float], None] | None) -> None:
+    def work() -> None:
         while True:
             try:
                 index = waiting.pop()
             except IndexError:
                 return
             results[index] = function(items[index])
-            if report:
-                report((index + 1) / len(items))
 
     helpers = [
-        _pool(threads - 1, os.getpid()).submit(work, None)
-        for _ in range(min(threads, len(items)) - 1)
+        _pool(threads - 1, os.getpid()).submit(work) for _ in range(min(threads, len(items)) - 1)
     ]
     try:
-        work(progress)
+        work()
     finally:
         waiting.clear()
         errors = [helper.exception() for helper in helpers if not helper.cancel()]

@@ -180,7 +180,12 @@ def _neighbour(touched: Array, k: np.int64, owner: Record, point: Vector, power:
 
 @inlined
 def _write(
-    vertex: Record, near: Record, point: Vector, normal: Vector, origin: Vector, spacing: float
+    vertex: Record,
+    near: Record,
+    point: Vector,
+    normal: Vector,
+    origin: Vector,
+    lattice: SurfaceLattice,
 ) -> None:
     """Writes a vertex, which belongs to the nearest of the atoms that its probe touches."""
     touched = primitive_of(near).touched
@@ -188,11 +193,14 @@ def _write(
     third = _power(touched, 2, point)
     nearest = max(np.int64(second < first), 2 * (third < min(first, second)))
     owner, power = item(touched, nearest), min(first, second, third)
-    vertex["neighbours"][0] = _neighbour(touched, np.int64(nearest == 0), owner, point, power)
-    vertex["neighbours"][1] = _neighbour(touched, 2 - np.int64(nearest == 2), owner, point, power)
+    if lattice.for_screen:
+        vertex["neighbours"][0] = _neighbour(touched, np.int64(nearest == 0), owner, point, power)
+        vertex["neighbours"][1] = _neighbour(
+            touched, 2 - np.int64(nearest == 2), owner, point, power
+        )
+        put(vertex["offset"], (point - get(owner.centre)) * lattice.spacing)
     centre = origin + convert(get(near.centre), np.float64)
-    put(vertex["position"], (centre + convert(point, np.float64)) * spacing)
-    put(vertex["offset"], (point - get(owner.centre)) * spacing)
+    put(vertex["position"], (centre + convert(point, np.float64)) * lattice.spacing)
     put(vertex["normal"], convert(floor(normal * 32767 + 0.5), np.int32))
     vertex["normal"][3] = 0
     vertex["atom"], vertex["copy"] = owner.atom, owner.copy_index
@@ -227,8 +235,8 @@ def _write_best_candidates(
     for row in range(len(vertices)):
         winner = item(candidates, row)
         near, normal = item(field.nearby, winner.near), get(winner.normal)
-        point = get(winner.place) - normal * lattice.probe
-        _write(item(vertices, row), near, point, normal, origin, lattice.spacing)
+        point = get(winner.place) - normal * np.float32(lattice.probe)
+        _write(item(vertices, row), near, point, normal, origin, lattice)
 
 
 @inlined
@@ -281,7 +289,7 @@ def _write_union(
         other = closer + POINTS * (field.nearest[closer] == number)
         if field.value[other] < 1:
             point = _onto_crease(near, item(field.nearby, field.nearest[other]), point)
-        _write(item(vertices, row), near, point, _unit(point), origin, lattice.spacing)
+        _write(item(vertices, row), near, point, _unit(point), origin, lattice)
 
 
 @kernel_with(no_cpython_wrapper=True)

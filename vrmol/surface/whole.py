@@ -1,6 +1,11 @@
-"""The surface of a whole molecule as one closed mesh: all its bricks, welded together."""
+"""The surface of a whole molecule as one closed mesh: all its bricks, welded together.
+
+It is made a few bricks at a time, so that their blocks and meshes are still in the cache when
+they are used, and their memory serves the next. Fresh memory would cost a quarter of the time.
+"""
 
 import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -19,6 +24,9 @@ from vrmol.surface.region import RegionSurface
 from vrmol.surface.threads import map_on_threads
 from vrmol.surface.vertices import edge_code, edge_of
 
+_BRICKS_AT_ONCE = 40
+_ROOM = 2048  # Vertices for each brick at first. Memory that is never written costs nothing.
+_MOST_ROOMY_BRICKS = 8192
 _BLOCK_BYTES = 1200  # For each atom.
 _MESH_BYTES = 900  # For each atom, at a spacing of 1 Å.
 # What to add to a key for the brick beyond the upper faces x (bit 0), y and z.
@@ -41,13 +49,16 @@ def whole_surface(
         coordinates, radii, np.arange(count), single_copy(count), parameters, threads
     )
     check_size(count, builder.lattice.spacing)
-    keys = builder.bricks_of(np.array([[0, count, 0]]))
-    meshes = builder.build(keys, progress and (lambda share: progress(int(share * count), count)))
-    builder.trim(0)
-    mesh = _weld(keys, meshes, builder.lattice.brick_cells, builder.threads)
-    if progress:
-        progress(count, count)
-    return mesh
+    builder.lattice = builder.lattice._replace(for_screen=False)
+    keys, step = builder.bricks_of(np.array([[0, count, 0]])), _BRICKS_AT_ONCE
+    step *= 1 if builder.threads == 1 else 2 * builder.threads
+    welder = _Welder(keys, builder.lattice.brick_cells, builder.threads)
+    for first in range(0, len(keys), step):
+        builder.trim_before(keys[first])
+        welder.add(builder.build(keys[first : first + step]))
+        if progress:
+            progress(count * min(first + step, len(keys)) // len(keys), count)
+    return welder.mesh()
 
 
 def check_size(atom_count: int, spacing: float) -> None:
@@ -72,38 +83,53 @@ def _starts(counts: Ints) -> Ints:
     return np.cumsum(counts) - counts
 
 
-def _places(keys: Ints, meshes: list[BrickMeshes]) -> tuple[Array, int, int]:
-    """A _PLACE for each brick, and the mesh's counts of vertices and corners."""
-    places, vertices, corners, first = np.empty(len(keys), _PLACE), 0, 0, 0
-    for each in meshes:
-        bricks, own = each.bricks, places[first : first + len(each.bricks)]
-        own["vertex"] = vertices + _starts(bricks["owned"])
-        own["corner"] = corners + _starts(bricks["corners"])
-        own["owned"] = bricks["owned"]
-        own["edges"] = each.edges.ctypes.data + _starts(bricks["vertices"]) * _EDGE.itemsize
-        vertices += int(bricks["owned"].sum())
-        corners, first = corners + len(each.corners), first + len(bricks)
-    return places, vertices, corners
+class _Welder:
+    """Joins bricks into one mesh, each as soon as those beyond its upper faces have come."""
 
+    def __init__(self, keys: Ints, cells: int, threads: int) -> None:
+        self._cells, self._threads = cells, threads
+        self._beyond = np.minimum(np.searchsorted(keys, keys[:, None] + _KEY_STEPS), len(keys) - 1)
+        self._places = np.empty(len(keys), _PLACE)
+        self._edges: list[Ints] = []  # The places point into these.
+        self._waiting: deque[tuple[BrickMeshes, Ints]] = deque()  # With its rows of `_beyond`.
+        self._placed = self._vertex_count = self._corner_count = 0
+        room = _ROOM * min(len(keys), _MOST_ROOMY_BRICKS)
+        self._vertices, self._normals = (
+            np.empty((room, 3), np.float32),
+            np.empty((room, 3), np.float32),
+        )
+        self._atoms, self._corners = np.empty(room, np.int32), np.empty(6 * room, np.int32)
 
-def _weld(keys: Ints, meshes: list[BrickMeshes], cells: int, threads: int) -> Mesh:
-    """Joins the bricks into one mesh. It empties their list, to free memory as the mesh fills."""
-    places, count, corner_count = _places(keys, meshes)
-    beyond = np.minimum(np.searchsorted(keys, keys[:, None] + _KEY_STEPS), len(keys) - 1)
-    beyond_each = np.split(beyond, np.cumsum([len(each.bricks) for each in meshes], dtype=int))
-    vertices, normals = np.empty((count, 3), np.float32), np.empty((count, 3), np.float32)
-    atoms, corners = np.empty(count, np.int32), np.empty(corner_count, np.int32)
-    waiting = dict(enumerate(meshes))
-    meshes.clear()
+    def add(self, meshes: list[BrickMeshes]) -> None:
+        """Takes the meshes of the next bricks, in the order of their keys."""
+        for each in meshes:
+            bricks, rows = each.bricks, slice(self._placed, self._placed + len(each.bricks))
+            places = self._places[rows]
+            places["vertex"] = self._vertex_count + _starts(bricks["owned"])
+            places["corner"] = self._corner_count + _starts(bricks["corners"])
+            places["owned"] = bricks["owned"]
+            places["edges"] = each.edges.ctypes.data + _starts(bricks["vertices"]) * _EDGE.itemsize
+            self._edges.append(each.edges)
+            self._waiting.append((each, self._beyond[rows]))
+            self._placed, self._corner_count = rows.stop, self._corner_count + len(each.corners)
+            self._vertex_count += int(bricks["owned"].sum())
+        jobs = []
+        while self._waiting and self._waiting[0][1].max() < self._placed:
+            jobs.append(self._waiting.popleft())
+        if self._vertex_count > len(self._atoms) or self._corner_count > len(self._corners):
+            self._resize(self._vertex_count * 3 // 2, self._corner_count * 3 // 2)
+        out = self._places, self._cells, self._vertices, self._normals, self._atoms, self._corners
+        map_on_threads(lambda job: _write_mesh(job[0], job[1], *out), jobs, self._threads)
 
-    def weld(row: int) -> Ints:
-        """Returns the edges, which must outlive the rest: `places` points to them."""
-        own = waiting.pop(row)
-        _write_mesh(own, beyond_each[row], places, cells, vertices, normals, atoms, corners)
-        return own.edges
+    def mesh(self) -> Mesh:
+        """All that was added. Nothing can be added after this."""
+        self._resize(self._vertex_count, self._corner_count)
+        return Mesh(self._vertices, self._normals, self._corners.reshape(-1, 3), self._atoms)
 
-    map_on_threads(weld, sorted(waiting, key=lambda row: -len(waiting[row].edges)), threads)
-    return Mesh(vertices, normals, corners.reshape(-1, 3), atoms)
+    def _resize(self, vertices: int, corners: int) -> None:
+        for array in (self._vertices, self._normals, self._atoms):
+            array.resize((vertices, *array.shape[1:]), refcheck=False)
+        self._corners.resize(corners, refcheck=False)
 
 
 @inlined
