@@ -8,6 +8,7 @@ that its fading edge sweeps over the molecule rather than popping.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _GLIDE_S, _GROW_S = 0.07, 0.15
 _LEAP_RADIUS = 0.6  # Of its radius, with which the region starts after a leap.
 _LEAST_RADIUS = 4.5
 _NEAR_FOCUS = 8.0
+_ENDLESS = 1e9  # Å: the radius of a region that holds everything.
 _MOST_RINGS = 4096
 _PATCH_REACH = 10.0  # Å: no patch of the fine surface is larger, corner to corner.
 # The columns of a table of patches, which has one row for each.
@@ -52,6 +54,11 @@ class Patches:
         boxes = np.concatenate([np.empty((6, 0), np.float32), *[t.boxes for t in tables]], axis=1)
         ranges = np.concatenate([np.empty((4, 0), np.int32), *[t.ranges for t in tables]], axis=1)
         return cls(boxes, ranges)
+
+    @cached_property
+    def triangles(self) -> int:
+        """How many all of them have."""
+        return int(self.ranges[TRIANGLES].sum())
 
     def placed(self, matrix: Floats) -> "Patches":
         """The same patches, each with a box around where a rigid motion puts it."""
@@ -173,16 +180,13 @@ class Region:
         fade: float,
         frusta: Frusta | None,
         elapsed_s: float,
-        hole: float = 0.0,
         cut: Cut | None = None,
     ) -> PatchSelection:
-        """The patches that fit the target, out to `limit` and beyond another surface's `hole`."""
-        unbounded = limit == math.inf and not (hole or cut)
+        """The patches that fit the target, out to `limit`."""
+        unbounded = limit == math.inf and not cut
         if self._kept and unbounded and self._kept.holds(patches, triangle_target, fade, frusta):
             return self._kept.selection
-        selection = self._select(
-            patches, triangle_target, limit, fade, frusta, elapsed_s, hole, cut
-        )
+        selection = self._select(patches, triangle_target, limit, fade, frusta, elapsed_s, cut)
         self._kept = (
             _WholeSelection(patches, fade, selection)
             if selection.everything and unbounded
@@ -198,7 +202,6 @@ class Region:
         fade: float,
         frusta: Frusta | None,
         elapsed_s: float,
-        hole: float,
         cut: Cut | None,
     ) -> PatchSelection:
         assert self.centre is not None
@@ -207,7 +210,7 @@ class Region:
         (rows,) = (nearest < horizon).nonzero()
         if len(rows) < count:
             patches, nearest, farthest = patches.take(rows), nearest[rows], farthest[rows]
-        needed = farthest > hole
+        needed = np.ones(len(nearest), bool)
         if frusta and not frusta.hold(self.centre, horizon):
             heights = patches.heights(frusta.planes()).reshape(len(frusta.views), 5, -1)
             needed &= np.maximum.reduce(np.minimum.reduce(heights, 1)) > 0
@@ -218,19 +221,15 @@ class Region:
         self._ease(min(self.wanted, limit, whole), whole, elapsed_s)
         drawn = needed & (nearest < self.radius)
         fading = farthest > self.radius - fade + 1e-3
-        if cut:
-            fading |= cut(patches.boxes[_MIDDLE].T, np.sqrt(np.add.reduce(patches.boxes[3:] ** 2)))
-        (core,), (rim,) = (drawn > fading).nonzero(), (drawn & fading).nonzero()
-        if frusta and len(rim):
-            rim = rim[frusta.backwards().dot(patches.boxes[_MIDDLE].take(rim, axis=1)).argsort()]
+        core, rim = _core_and_rim(patches, drawn, fading, cut, frusta)
         return PatchSelection(
             self.centre,
             self.radius,
-            _merged(patches.ranges.take(core, axis=1)),
-            patches.ranges.take(rim, axis=1),
+            core,
+            rim,
             int(patches.ranges[TRIANGLES].dot(drawn)),
             float(np.minimum.reduce(nearest[drawn], initial=math.inf)),
-            0 < len(core) == count and self.whole,
+            0 < int(np.count_nonzero(drawn)) == count and not rim.size and self.whole,
         )
 
     def _ease(self, goal: float, whole: float, elapsed_s: float) -> None:
@@ -256,6 +255,36 @@ class _WholeSelection:
         same = patches is self._patches and fade == self._fade
         fits = same and self.selection.triangles <= target
         return fits and (frusta is None or frusta.hold(*self._heart))
+
+
+def whole_selections(
+    patches: Patches, centre: Floats, hole: float, cut: Cut | None, frusta: Frusta
+) -> tuple[PatchSelection, PatchSelection]:
+    """Of a surface with no edge: the patches clear of a hole, and those that its edge crosses."""
+    clear, crossed = np.ones((2, patches.ranges.shape[1]), bool) * [[True], [False]]
+    if hole:
+        nearest, farthest = patches.distances(centre)
+        clear, crossed = nearest >= hole, (nearest < hole) & (farthest > hole)
+
+    def selection(drawn: Mask) -> PatchSelection:
+        core, rim = _core_and_rim(patches, drawn, np.zeros_like(drawn), cut, frusta)
+        triangles = int(patches.ranges[TRIANGLES].dot(drawn))
+        return PatchSelection(centre, _ENDLESS, core, rim, triangles, hole, not (hole or rim.size))
+
+    return selection(clear), selection(crossed)
+
+
+def _core_and_rim(
+    patches: Patches, drawn: Mask, fading: Mask, cut: Cut | None, frusta: Frusta | None
+) -> tuple[Ints, Ints]:
+    """The ranges that are opaque, and those that fade or are cut, from the back to the front."""
+    if cut:
+        radii = np.sqrt(np.add.reduce(patches.boxes[3:] ** 2))
+        fading = fading | cut(patches.boxes[_MIDDLE].T, radii)
+    (core,), (rim,) = (drawn > fading).nonzero(), (drawn & fading).nonzero()
+    if frusta and len(rim):
+        rim = rim[frusta.backwards().dot(patches.boxes[_MIDDLE].take(rim, axis=1)).argsort()]
+    return _merged(patches.ranges.take(core, axis=1)), patches.ranges.take(rim, axis=1)
 
 
 def _affordable(nearest: Floats, triangles: Ints, target: float) -> float:

@@ -42,6 +42,7 @@ class SurfaceCache(Generic[_Stored]):
 
     def __init__(self, region: RegionSurface, store: Callable[[SurfaceBatch], _Stored]) -> None:
         self._region, self._store = region, store
+        self.spacing = region.spacing
         self._entries: list[_CachedBatch[_Stored]] = []
         self._batch_atoms = _FIRST_BATCH_ATOMS
         self._overflowed = False

@@ -52,6 +52,7 @@ class RegionSurface:
     ) -> None:
         self._builder = BrickBuilder(coordinates, radii, atoms, copies, parameters, threads)
         lattice = self._builder.lattice
+        self.spacing = lattice.spacing
         self._brick_size = lattice.brick_cells * lattice.spacing
         self._runs, low, high = _atom_runs(self._builder.atoms, copies)
         reach = (lattice.largest_sphere + 2 * BRICK_MARGIN) * lattice.spacing

@@ -256,7 +256,7 @@ class Pose(PaneState):
     resolution_scale: float
     looked_at: bool = True  # The gaze is in this pane.
     placements: Placements = field(default_factory=dict)  # As they are drawn, also during a drag.
-    # Of the fine surface and of the coarse one, in the frame before.
+    # Of the fine surface and of the whole one, in the frame before.
     regions: tuple[SurfaceRegion | None, SurfaceRegion | None] = (None, None)
     gaze_radius: float = 0.06  # Radians around the gaze within which no detail is given up.
     slab: tuple[float, float] | None = None
@@ -338,11 +338,6 @@ class NewSurface(PaneState):
     audience = (RENDERER, HEAD_TRACKER)
     surfaces: tuple[SurfaceBatches, ...]
     blocks: tuple[Shared[SurfaceBatch], ...]  # All that they name, for the bus to keep.
-
-
-@dataclass(frozen=True, eq=False)
-class NewCoarseSurface(NewSurface):
-    """The surface beyond the region of interest."""
 
 
 @dataclass(frozen=True)

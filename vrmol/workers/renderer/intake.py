@@ -24,9 +24,10 @@ from vrmol.workers.renderer.feeds.framing import FramingFeed
 from vrmol.workers.renderer.feeds.pane import PaneFeed
 from vrmol.workers.renderer.feeds.preview import PreviewFeed
 from vrmol.workers.renderer.status_text import StatusText
+from vrmol.workers.surface_events import NewWholeSurfaces
 
 _NOTHING = Bounds(np.zeros(3), Camera().radius)
-_NEW_DETAIL = (e.HeadTrack, e.NewPlan, e.NewSurface, e.NewCoarseSurface, NewMaps)
+_NEW_DETAIL = (e.HeadTrack, e.NewPlan, e.NewSurface, NewWholeSurfaces, NewMaps)
 
 
 class Intake:

@@ -29,7 +29,6 @@ from vrmol.surface.whole import warm_up
 from vrmol.system.progress import progress_bar
 from vrmol.workers.events import (
     HeadTrack,
-    NewCoarseSurface,
     NewSurface,
     Notice,
     Pose,
@@ -42,6 +41,9 @@ from vrmol.workers.events import (
     TraceRecord,
 )
 from vrmol.workers.pane_link import PaneLink
+from vrmol.workers.surface.whole_meshes import SurfaceSource, warm_up_planning
+from vrmol.workers.surface.whole_plans import WholeSurfaceWorker
+from vrmol.workers.surface_events import WholeSurfacesWanted
 
 _FIRST_ATOMS = 1500
 _URGENT_ATOMS = 400  # The first answer to a new focus, which is quick rather than large.
@@ -56,7 +58,6 @@ class _Recipe(NamedTuple):
     atoms_key: str
     spheres_key: str
     parameters: SurfaceParameters
-    coarse: bool
     curvature: str | None
 
 
@@ -64,16 +65,13 @@ class _Recipe(NamedTuple):
 class _Work:
     """One surface of one structure at one time step, in that structure's frame."""
 
-    source: int
-    slot: SurfaceSlot
+    of: SurfaceSource
     recipe: _Recipe
-    fine: _Cache
-    coarse: _Cache | None
     focus: Floats = field(default_factory=lambda: np.full(3, np.nan))  # The last that was served.
 
     @property
-    def idle(self) -> bool:
-        return self.fine.idle and (self.coarse is None or self.coarse.idle)
+    def fine(self) -> _Cache:
+        return self.of.fine
 
 
 class SurfaceWorker:
@@ -85,12 +83,21 @@ class SurfaceWorker:
         self._controller = Controller(_FIRST_ATOMS, growth=1.6)
         self._works: dict[SurfaceSlot, _Work] = {}
         self._refused: dict[SurfaceSlot, _Recipe] = {}
+        self._whole = WholeSurfaceWorker(link)
         self._due_s = 0.0
         self.warm = False
         self._ends: deque[float] = deque(maxlen=6)
 
     def serve(self) -> float:
-        """Makes an update if one is due, and returns when to come again."""
+        """Makes an update or a plan if one is due, and returns when to come again."""
+        due_s, step = self._serve_rings(), self._link.latest(TimeStep)
+        if step is None or not self.warm:
+            return due_s
+        sources = {slot: work.of for slot, work in self._works.items()}
+        settings = self._link.require(SettingsChanged).settings
+        return min(due_s, self._whole.serve(sources, step, settings))
+
+    def _serve_rings(self) -> float:
         step, track = self._link.latest(TimeStep), self._track()
         settings = self._link.require(SettingsChanged).settings.surface
         if step is None or not self._drawing.get(step.drawing).has_surface:
@@ -99,15 +106,17 @@ class SurfaceWorker:
             return math.inf
         if not self.warm:
             warm_up()
+            if (wanted := self._link.latest(WholeSurfacesWanted)) and wanted.slots:
+                warm_up_planning()
             self.warm = True
             return 0.0
         recipes = self._recipes(step, settings)
         if track is None or track.centre is None or recipes == self._refused:
             return math.inf
         works = self._works.values()
-        stale = recipes != {work.slot: work.recipe for work in works}
+        stale = recipes != {work.of.slot: work.recipe for work in works}
         moved = any(not np.array_equal(work.focus, _own_focus(work, track)) for work in works)
-        if not (stale or moved or not (step.playing or all(work.idle for work in works))):
+        if not (stale or moved or not (step.playing or all(work.fine.idle for work in works))):
             return math.inf
         urgent = (stale or moved) and not step.playing
         if urgent or time.perf_counter() >= self._due_s:
@@ -129,14 +138,14 @@ class SurfaceWorker:
         total = sum(int(part.atoms.per_atom[part.surface_atoms].sum()) for part in parts)
         with progress_bar("surface", total, "atoms") as bar:
             for work in self._works.values():
-                work.focus, work.coarse = _own_focus(work, track), None
+                work.focus = _own_focus(work, track)
                 while True:
                     step_atoms = _STILL_ATOMS if reach == math.inf else _FIRST_ATOMS
                     update = work.fine.update(work.focus, step_atoms, bool, sys.maxsize, reach)
                     bar.update(update.atoms)
                     if work.fine.idle or work.fine.radius > reach:
                         break
-        self._publish(NewSurface, [(work, work.fine) for work in self._works.values()])
+        self._publish(list(self._works.values()))
 
     def _track(self) -> HeadTrack | None:
         """The gaze's focus, or the site in its place while the lens holds the surface there."""
@@ -193,38 +202,31 @@ class SurfaceWorker:
         interrupted: Callable[[], bool],
         settings: SurfaceSettings,
     ) -> Update:
-        """The fine surfaces come first, and leave half of the atoms to coarse ones."""
+        """The surface that has the focus comes first."""
         pose, focused = self._link.latest(Pose), track.focus and track.focus.ref.source
         wanted = 1.3 * (pose.region_radius if pose else 0) + 20
-        works = sorted(self._works.values(), key=lambda work: work.source != focused)
+        works = sorted(self._works.values(), key=lambda work: work.of.source != focused)
         for work in works:
             work.focus = _own_focus(work, track)
-        fine = [(work, work.fine) for work in works]
-        coarse = [(work, work.coarse) for work in works if work.coarse is not None]
-        sharing = atoms > _URGENT_ATOMS and not all(cache.idle for _, cache in coarse)
-        most = settings.cache_triangles
-        total = _share_out(fine, atoms // 2 if sharing else atoms, interrupted, most, wanted)
-        self._publish(NewSurface, fine)
-        if coarse and total.atoms < atoms:
-            more = _share_out(coarse, atoms - total.atoms, interrupted, most // 2, 4 * wanted)
-            self._publish(NewCoarseSurface, coarse)
-            total = Update(total.atoms + more.atoms, total.triangles + more.triangles)
+        total = _share_out(works, atoms, interrupted, settings.cache_triangles, wanted)
+        self._publish(works)
         return total
 
-    def _publish(self, kind: type[NewSurface], caches: Sequence[tuple[_Work, _Cache]]) -> None:
+    def _publish(self, works: Sequence[_Work]) -> None:
         surfaces = tuple(
             SurfaceBatches(
-                work.slot,
+                work.of.slot,
                 f"{os.getpid()} {work.recipe}",
                 work.recipe.atoms_key,
                 work.recipe.spheres_key,
-                *cache.by_distance(work.focus),
+                *work.fine.by_distance(work.focus),
                 work.focus,
-                cache.radius,
+                work.fine.radius,
             )
-            for work, cache in caches
+            for work in works
         )
-        self._link.publish(kind(surfaces, tuple(b for each in surfaces for b in each.batches)))
+        blocks = tuple(block for each in surfaces for block in each.batches)
+        self._link.publish(NewSurface(surfaces, blocks))
 
     def _recipes(
         self, step: TimeStep, settings: SurfaceSettings, spacing: float | None = None
@@ -237,7 +239,6 @@ class SurfaceWorker:
                 surface.atoms.key,
                 spheres.key,
                 parameters,
-                part.wants_coarse_surface(settings),
                 curvature,
             )
             for part, spheres in zip(drawing.parts, positions.parts, strict=True)
@@ -273,29 +274,39 @@ class SurfaceWorker:
         def store(batch: SurfaceBatch) -> Shared[SurfaceBatch]:
             return self._link.share(with_curvature(batch, recipe.curvature))
 
-        def cache(parameters: SurfaceParameters) -> _Cache:
-            return SurfaceCache(RegionSurface(*atoms, parameters, threads), store)
+        def region(spacing: float | None) -> RegionSurface:
+            return RegionSurface(*atoms, replace(recipe.parameters, spacing=spacing), threads)
 
-        coarser = replace(recipe.parameters, spacing=min(max(part.radius / 35, 1.5), 8))
-        coarse = cache(coarser) if recipe.coarse else None
-        return _Work(part.atoms.source, slot, recipe, cache(recipe.parameters), coarse)
+        source = SurfaceSource(
+            part.atoms.source,
+            slot,
+            recipe.atoms_key,
+            recipe.spheres_key,
+            int(part.atoms.per_atom[enclosed].sum()),
+            part.radius,
+            recipe.curvature,
+            region,
+            SurfaceCache(region(recipe.parameters.spacing), store),
+        )
+        return _Work(source, recipe)
 
 
 def _own_focus(work: _Work, track: HeadTrack) -> Floats:
     assert track.centre is not None
-    if (placement := track.placements.get(work.source)) is None:
+    if (placement := track.placements.get(work.of.source)) is None:
         return track.centre
     return np.array(moved_back(np.array(placement), track.centre))
 
 
 def _share_out(
-    caches: Sequence[tuple[_Work, _Cache]],
+    works: Sequence[_Work],
     atoms: int,
     interrupted: Callable[[], bool],
     most_triangles: int,
     wanted_radius: float,
 ) -> Update:
     """Grows several surfaces. Each that is unfinished gets an even share of the atoms left."""
+    caches = [(work, work.fine) for work in works]
     done, left = Update(0, 0), sum(not cache.idle for _, cache in caches)
     for work, cache in caches:
         others = sum(each.triangles for _, each in caches if each is not cache)

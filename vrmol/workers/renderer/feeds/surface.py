@@ -73,7 +73,6 @@ class SurfaceBudget:
     most_radius: float
     fade: float
     frusta: Frusta
-    hole: float = 0.0
     cut: Cut | None = None
 
 
@@ -117,6 +116,11 @@ class SurfaceFeed:
     def has_all(self) -> bool:
         """Whether something is on screen of every surface."""
         return all(each.shown for each in self._surfaces.values())
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no surface is wanted of it."""
+        return not self._surfaces
 
     def want(
         self, parts: Sequence[StructureDrawing], only: Callable[[StructureDrawing], bool]
@@ -190,7 +194,6 @@ class SurfaceFeed:
             budget.fade,
             budget.frusta,
             elapsed_s,
-            budget.hole,
             budget.cut,
         )
         return [
