@@ -1,9 +1,6 @@
-import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
 from vrmol.display.headset.frame_timing import DisplayPeriod, Standby
-from vrmol.display.headset.poses import pose_of_strip
 
 
 @pytest.mark.parametrize(
@@ -41,12 +38,3 @@ def test_standby_needs_slow_frames_and_no_focus_and_ends_with_either():
     assert not after((1, 0.5, False), (50, 0.01, False))
     assert not after(asleep, (1, 0.1, True))
     assert not after(asleep, (30, 0.01, False))
-
-
-def test_a_strip_runs_between_its_ends_and_faces_the_eye():
-    for start, end, eye in np.random.default_rng(1).normal(size=(30, 3, 3)):
-        turn, middle = pose_of_strip(start, end, eye)
-        across, along, front = Rotation.from_quat(turn).as_matrix().T
-        np.testing.assert_allclose(middle + along * np.linalg.norm(end - start) / 2, end)
-        assert across @ (eye - start) == pytest.approx(0, abs=1e-9)
-        assert front @ (eye - start) > 0

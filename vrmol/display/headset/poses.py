@@ -2,14 +2,16 @@
 
 import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from vrmol.core.arrays import Floats
 from vrmol.scene.camera import Ray, Vector
 
-_fill = struct.Struct("16d").pack_into  # Several times as quick as `np.array` of rows.
+# These write into an empty array, which is several times as quick as `np.array` or a slice.
+_fill: Callable[..., None] = struct.Struct("16d").pack_into
+_fill_vector: Callable[..., None] = struct.Struct("3d").pack_into
 
 
 def pose_matrix(quaternion: Sequence[float], position: Sequence[float]) -> Floats:
@@ -32,13 +34,23 @@ def checked_pose(
     s, pose = 2 / norm, np.empty((4, 4))
     xy, xz, yz, xw, yw, zw = x * y, x * z, y * z, x * w, y * w, z * w
     _fill(
-        pose.data, 0,
+        pose, 0,
         1 - s * (yy + zz), s * (xy - zw), s * (xz + yw), px,
         s * (xy + zw), 1 - s * (xx + zz), s * (yz - xw), py,
         s * (xz - yw), s * (yz + xw), 1 - s * (xx + yy), pz,
         0.0, 0.0, 0.0, 1.0,
     )  # fmt: skip
     return pose
+
+
+def checked_inverse(
+    x: float, y: float, z: float, w: float, px: float, py: float, pz: float
+) -> Floats | None:
+    """The inverse of `checked_pose`, for the price of one matrix."""
+    s = 2 / (x * x + y * y + z * z + w * w or 1)
+    a, b, c = s * (y * pz - z * py), s * (z * px - x * pz), s * (x * py - y * px)
+    px, py, pz = w * a - y * c + z * b - px, w * b - z * a + x * c - py, w * c - x * b + y * a - pz
+    return checked_pose(-x, -y, -z, w, px, py, pz)
 
 
 def quaternion_of(pose: Floats) -> list[float]:
@@ -62,7 +74,7 @@ def inverse_pose(pose: Floats) -> Floats:
     (xx, xy, xz, x), (yx, yy, yz, y), (zx, zy, zz, z), _ = pose.tolist()
     inverse = np.empty((4, 4))
     _fill(
-        inverse.data, 0,
+        inverse, 0,
         xx, yx, zx, -(xx * x + yx * y + zx * z),
         xy, yy, zy, -(xy * x + yy * y + zy * z),
         xz, yz, zz, -(xz * x + yz * y + zz * z),
@@ -84,7 +96,11 @@ def ahead_of(pose: Floats, distance_m: float) -> Vector:
 
 def ray_of(pose: Floats) -> Ray:
     """The ray along which a pose faces."""
-    return Ray(pose[:3, 3], -pose[:3, 2])
+    (_, _, a, x), (_, _, b, y), (_, _, c, z), _ = pose.tolist()
+    origin, direction = np.empty(3), np.empty(3)
+    _fill_vector(origin, 0, x, y, z)
+    _fill_vector(direction, 0, -a, -b, -c)
+    return Ray(origin, direction)
 
 
 def pose_along(place: Floats | Vector, forward: Floats | Vector) -> Floats:

@@ -16,7 +16,7 @@ from vrmol.display.headset.frame_timing import DisplayPeriod, Standby
 from vrmol.display.headset.graphics import Graphics
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.parallel_views import ParallelViews
-from vrmol.display.headset.poses import checked_pose, inverse_pose
+from vrmol.display.headset.poses import checked_inverse, checked_pose
 from vrmol.display.headset.runtime import STEREO, Runtime
 from vrmol.display.headset.visibility_mask import VisibilityMask
 
@@ -227,9 +227,9 @@ class XrSession:
                 _write_view(view, xr.View.pose.offset, *numbers)
         eyes, tan = [], math.tan
         for x, y, z, w, px, py, pz, left, right, up, down in _read_views(self.views):
-            if (pose := checked_pose(x, y, z, w, px, py, pz)) is None:
+            if (world_to_eye := checked_inverse(x, y, z, w, px, py, pz)) is None:
                 return []
-            eyes.append((inverse_pose(pose), (tan(left), tan(right), tan(down), tan(up))))
+            eyes.append((world_to_eye, (tan(left), tan(right), tan(down), tan(up))))
         return eyes
 
     def leave(self) -> None:
