@@ -66,6 +66,15 @@ def with_settings(session, **fields):
 
 
 @in_session_process
+def test_the_session_runs_on_the_driver_that_was_asked_for(start):
+    from vrmol.render.gl import GL
+
+    with start() as session:
+        session.frames(1)
+        assert GL.glGetString(GL.GL_RENDERER).decode().startswith(os.getenv("GALLIUM_DRIVER", ""))
+
+
+@in_session_process
 def test_a_small_picture_fills_the_view_where_a_part_of_an_image_would_be_misplaced(start):
     with start() as session:
         session.frames(3)

@@ -52,14 +52,9 @@ class OtherRuntimes:
 
     def offered_extensions(self):
         """The loader answers this question itself, so no layer can stand before it."""
-        offered = list(self._extensions())
-        if self.orders.get("runtime") != "Meta Link":
-            return offered
-        kept = [each for each in offered if each.extension_name != b"XR_EXT_eye_gaze_interaction"]
-        own = [xr.ExtensionProperties() for _ in _OF_META]
-        for each, name in zip(own, _OF_META, strict=True):
-            each.extension_name = name.encode()
-        return kept + own
+        is_meta = self.orders.get("runtime") == "Meta Link"
+        absent = ["XR_EXT_eye_gaze_interaction"] if is_meta else _OF_META
+        return [each for each in self._extensions() if each.extension_name.decode() not in absent]
 
     @staticmethod
     def own_extensions():
