@@ -27,6 +27,11 @@ class ScreenshotSaver:
         """Asks for a frame. A `Reply` follows once it is written."""
         self._ask(path, False, settled, action_id)
 
+    def request_pixels(self) -> None:
+        """Asks for a settled frame that is not saved, for whoever watches for `Screenshot`."""
+        if not self._closing:
+            self._hub.publish(e.ScreenshotRequest(next(self._serials), True, False, True))
+
     def request_last(self, path: Path | None) -> None:
         """Asks the renderer to end, after one more frame if that has a path."""
         self._ask(path, True, False, None)

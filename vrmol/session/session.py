@@ -111,6 +111,10 @@ class Session:
         self.hub.publish(e.Submitted(action, action_id))
         return outcome
 
+    def request_pixels(self) -> None:
+        """Has a `Screenshot` sent to `watch`. Unlike a saved one, it puts no message on screen."""
+        self._screenshots.request_pixels()
+
     def run(self, stop: Callable[[], bool]) -> None:
         """Starts the workers and serves them until the viewer ends, or `stop` says so."""
         crashed, rings = True, RingReader()

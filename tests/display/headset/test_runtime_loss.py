@@ -1,6 +1,7 @@
 """The viewer and the doctor while Monado runs, is killed, and runs again."""
 
 import json
+import re
 from contextlib import closing
 from pathlib import Path
 
@@ -25,6 +26,28 @@ def test_the_doctor_names_the_runtime_and_the_devices(monado, run_vrmol):
     assert headset["trial"]["controllers"] == {"left": "Index", "right": "Index"}
     kinds = {"Touch", "Index", "Vive", "Windows Mixed Reality", "simple"}
     assert set(headset["trial"]["profiles"]) == kinds
+
+
+def test_the_doctors_report_checks_and_times_the_window_and_the_headset(
+    monado, run_vrmol, tmp_path
+):
+    monado.poser.rest()
+    path = tmp_path / "report.json"
+    done = run_vrmol("doctor", "--report", path, env=monado.environment, timeout=900)
+    assert done.returncode == 0, done.stderr
+    text = path.read_text()
+    report = json.loads(text)
+    assert report["passed"], done.stdout
+    assert report["graphics"]["fast_paths"]["one-pass stereo"] == "works"
+    assert report["graphics"]["fast_paths"]["timer queries"] == "fails", "as llvmpipe's do"
+    assert [run["display"] for run in report["self_test"]] == ["desktop", "headset"]
+    for run in report["self_test"]:
+        assert len(run["checks"]) >= 7
+        assert all(
+            run["timing"]["passes_ms"][name]["median"] > 0 for name in ("surface", "context")
+        )
+    assert not re.search(r'[" ]/\w', text)
+    assert not re.search(r"gaze|focus|model_to_world", json.dumps(report["self_test"]))
 
 
 @pytest.mark.parametrize("runtime", ["SteamVR", "WiVRn"])
