@@ -9,6 +9,7 @@ PageName = Literal[
     "scene",
     "look",
     "colour",
+    "views",
     "site",
     "interactions",
     "poses",

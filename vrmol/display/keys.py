@@ -37,6 +37,8 @@ class Binding:
         """Its keys, as the list writes them."""
         first_chords = (chords.split()[0] for chords in self.actions)
         names = [chord.title().replace("_", " ") for chord in first_chords]
+        if "".join(names).isdigit():
+            return f"{names[0]} to {names[-1]}"
         return ("; " if names[0][-1].isalnum() else "  ").join(names)
 
 
@@ -148,6 +150,11 @@ BINDINGS = (
     Binding("Smaller lens; larger", {"-": s.SMALLER_LENS, "+ =": s.LARGER_LENS}, repeats=True),
     Binding("Pin the focus, or free it", {"p": s.PIN_FOCUS}),
     Binding("Reset the view", {"r": always(SetCamera())}),
+    Binding(
+        "Store the view; the one before; next",
+        {"a": s.STORE_VIEW, "page_up": s.VIEW_BEFORE, "page_down": s.NEXT_VIEW},
+    ),
+    Binding("Stored view", {str(place + 1): s.recall_view(place) for place in range(9)}),
     Binding("Next look", {"k": s.NEXT_LOOK}),
     Binding("Next colours", {"c": s.NEXT_COLOURS}),
     Binding("Surface opacity", {"t": _opacity}),

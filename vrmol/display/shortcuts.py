@@ -7,11 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from msgspec.structs import replace
+
 from vrmol.commands import requests
 from vrmol.commands.looks import NextColours, NextLook
 from vrmol.commands.maps import NudgeLevel
 from vrmol.commands.playback import Seek, SetPlayback
 from vrmol.commands.requests import Action
+from vrmol.commands.stored_views import NextView, RecallView, StoreView
 from vrmol.commands.viewpoint import NextLens, PinFocus, SetLens, lens_mode
 from vrmol.display.display import Status
 from vrmol.drawing.maps.needs import shows_maps
@@ -148,6 +151,25 @@ def _step_records(label: str, rows: int) -> Shortcut:
     return Shortcut(label, step, refusal, repeats=True)
 
 
+def recall_view(place: int) -> Handler:
+    """Goes to the stored view at a place in their order, from 0."""
+
+    def recall(status: Status) -> Sequence[Effect]:
+        if place >= len(views := status.scene.views):
+            return [f"No view {place + 1} is stored"]
+        return RecallView(views[place].name), views[place].name
+
+    return recall
+
+
+def _step_views(label: str, steps: int) -> Shortcut:
+    def step(status: Status) -> Sequence[Effect]:
+        seen = replace(status.scene, viewpoint=status.viewpoint)
+        return NextView(steps), NextView(steps).target(seen).name
+
+    return Shortcut(label, step, lambda status: "No view is stored" * (not status.scene.views))
+
+
 def _nudge_level(label: str, steps: float) -> Shortcut:
     return Shortcut(
         label,
@@ -193,6 +215,8 @@ PLAY = Shortcut(
 )
 STEP_BACK, STEP_FORWARD = _step("Step back", -1), _step("Step forward", 1)
 ROW_BEFORE, NEXT_ROW = _step_records("Pose before", -1), _step_records("Next pose", 1)
+VIEW_BEFORE, NEXT_VIEW = _step_views("View before", -1), _step_views("Next view", 1)
+STORE_VIEW = Shortcut("Store view", always(StoreView(), "View stored"))
 RAISE_LEVEL, LOWER_LEVEL = _nudge_level("Raise map level", 1), _nudge_level("Lower map level", -1)
 UNDO = Shortcut("Undo", always(requests.Undo()), repeats=True)
 REDO = Shortcut("Redo", always(requests.Redo()), repeats=True)

@@ -26,6 +26,7 @@ from vrmol.ui.pages.selecting import SelectPage
 from vrmol.ui.pages.sequence import SequencePage
 from vrmol.ui.pages.settings import SettingsPage
 from vrmol.ui.pages.site import SitePage
+from vrmol.ui.pages.views import draw_views
 from vrmol.ui.panel_state import PanelState
 from vrmol.ui.pointer import PanelPointer
 from vrmol.ui.theme import ACCENT, FAINT
@@ -50,6 +51,7 @@ class PanelLayout:
             "scene": draw_scene,
             "look": looks.draw_shows,
             "colour": looks.draw_colours,
+            "views": draw_views,
             "site": SitePage().draw,
             "interactions": lambda widgets, state: draw_interactions(widgets, state, saving),
             "poses": PosesPage(saving).draw,

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from tests.ui.rig import Rig, pick_of
 from vrmol.commands.measuring import Select
 from vrmol.commands.requests import Redo, SavePicture, ShowSite, Undo
+from vrmol.commands.stored_views import StoreView
 from vrmol.commands.structures import SetSource
 from vrmol.commands.viewpoint import SetLens
 from vrmol.display.headset.hands import Hand
@@ -115,6 +116,7 @@ def paths_in(menu):
 @pytest.mark.parametrize("path", list(paths_in(MAIN_MENU)), ids="/".join)
 def test_every_item_can_be_reached_and_does_something(path):
     user = User()
+    user.rig.change(scene=StoreView().apply(user.rig.panel_state.scene))
     user.rig.tools.choose("bond")
     user.choose(*path)
     rig = user.rig

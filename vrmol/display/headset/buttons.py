@@ -35,8 +35,8 @@ BUTTONS = {
     "menu": ButtonRow([s.HAND_MENU], [s.PANEL]),
     "up": ButtonRow([s.ROW_BEFORE, s.RAISE_LEVEL], [s.LARGER_LENS]),
     "down": ButtonRow([s.NEXT_ROW, s.LOWER_LEVEL], [s.SMALLER_LENS]),
-    "left": ButtonRow([s.STEP_BACK], [s.STEP_BACK]),
-    "right": ButtonRow([s.STEP_FORWARD], [s.STEP_FORWARD]),
+    "left": ButtonRow([s.STEP_BACK, s.VIEW_BEFORE], [s.VIEW_BEFORE, s.STEP_BACK]),
+    "right": ButtonRow([s.STEP_FORWARD, s.NEXT_VIEW], [s.NEXT_VIEW, s.STEP_FORWARD]),
     "stick_click": ButtonRow([s.PLAY], [s.PLAY]),
 }
 STICK_DIRECTIONS = frozenset({"up", "down", "left", "right"})

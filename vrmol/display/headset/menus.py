@@ -22,6 +22,8 @@ _LENS = (
 )
 _TOOLS = ("select", "label", "distance", "angle", "dihedral", "move", "torsion", "pull")
 _TIME = (s.PLAY, s.STEP_FORWARD, s.STEP_BACK)
+_VIEWS = Menu("Views", (s.STORE_VIEW, s.NEXT_VIEW, s.VIEW_BEFORE))
+_MORE = (s.NEXT_LOOK, s.NEXT_COLOURS, Menu("Time", _TIME), s.SAVE_SCENE, s.SHOW_ROOM, _VIEWS)
 
 MAIN_MENU = Menu(
     "Menu",
@@ -33,6 +35,6 @@ MAIN_MENU = Menu(
         s.BRING_BACK,
         Menu("Save picture", tuple(map(s.save_picture, s.PICTURE_SIZES))),
         s.UNDO,
-        Menu("More", (s.NEXT_LOOK, s.NEXT_COLOURS, Menu("Time", _TIME), s.SAVE_SCENE, s.SHOW_ROOM)),
+        Menu("More", _MORE),
     ),
 )
