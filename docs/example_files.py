@@ -24,6 +24,10 @@ _COPIES = {
     "ensemble.pdb": "1d3z.pdb",
     "receptor.pdb": "2vts_receptor.pdb",
     "poses.sdf": "2vts_docking_poses.sdf",
+    "open.pdb": "4ake_A.pdb",
+    "closed.pdb": "1ake_A.pdb",
+    "predicted.cif": "AF-P00221-F1-model",
+    "errors.json": "AF-P00221-F1-predicted_aligned_error",
     "virus.cif": "1stm.cif",
 }
 _STORING = "viewer.store_view('overview'); viewer.zoom(3); viewer.store_view('pocket'); "
