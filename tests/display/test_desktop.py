@@ -1,5 +1,7 @@
 """The real viewer in a window, with a real mouse and keyboard."""
 
+import time
+
 import gemmi
 import numpy as np
 import pytest
@@ -158,3 +160,28 @@ def test_quad_buffer_without_a_stereo_context_exits_3(x11, run_vrmol):
     assert result.returncode == 3
     (message,) = result.stderr.splitlines()
     assert "stereo OpenGL context" in message
+
+
+def test_a_window_at_rest_sharpens_stops_drawing_and_wakes(x11, tmp_path):
+    look = ("--show", "cartoon", "--size", "300x240", "--set", "window.overlay=false")
+    starved = ("--set", "frame.share=0.1", "--fps", 200, "--set", "focus.marker=false")
+    with Viewer(x11, tmp_path, *look, *starved) as viewer:
+        viewer.place_window()
+        refined = viewer.frame_where(lambda frame: frame["multisampled"] and frame["effects"] == 2)
+        assert refined["resolution_scale"] == 1 and refined["error_px"] == 0.5
+        assert min(frame["resolution_scale"] for frame in viewer.events("frame")) < 1
+
+        def rests():
+            count = len(viewer.events("frame"))
+            time.sleep(1)
+            return len(viewer.events("frame")) == count
+
+        viewer.wait(rests)
+        before = viewer.screen()[:240, :300]
+        assert (before.max(axis=2) > 80).mean() > 0.05
+        viewer.do("windowunmap", "--sync", viewer.window, "windowmap", "--sync", viewer.window)
+        viewer.do("windowmove", viewer.window, 0, 0)
+        viewer.wait(lambda: np.array_equal(viewer.screen()[:150, :300], before[:150]))
+        count = len(viewer.events("frame"))
+        drag(viewer, 1, (100, 120), (160, 120))
+        assert not viewer.events("frame")[count]["multisampled"]

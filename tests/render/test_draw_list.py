@@ -26,12 +26,21 @@ from vrmol.scene.state import Style
 from vrmol.system.paths import EXAMPLE, SHADERS
 
 pytestmark = [pytest.mark.usefixtures("gl"), pytest.mark.slow]
-MARKS = (Label("Tyr", np.array([0.0, 0.05, -0.6]), 0.02), Rod((0, 0, -0.7), (0.1, 0, -0.6), 0.004, (1, 0, 0, 1)))
+MARKS = (
+    Label("Tyr", np.array([0.0, 0.05, -0.6]), 0.02),
+    Rod((0, 0, -0.7), (0.1, 0, -0.6), 0.004, (1, 0, 0, 1)),
+)
 
 
 @pytest.fixture(scope="module")
 def easel(gl):
-    shows = "cartoon:chain D", "spheres:chain E", "sticks:chain F", "tube:chain G", "sprites:chain H"
+    shows = (
+        "cartoon:chain D",
+        "spheres:chain E",
+        "sticks:chain F",
+        "tube:chain G",
+        "sprites:chain H",
+    )
     with Easel(EXAMPLE, look_of(*shows)) as easel:
         yield easel
 
@@ -63,7 +72,9 @@ def test_one_pass_and_two_give_the_same_picture(easel, slab, multisampled):
     pictures, counts = [], []
     for passes in (1, 2):
         look = {"effects": SCREEN_SPACE, "style": Style(slab=slab), "multisampled": multisampled}
-        pictures.append([colours for colours, _ in easel.draw(stereo(easel, passes, marks=MARKS, **look))])
+        pictures.append(
+            [colours for colours, _ in easel.draw(stereo(easel, passes, marks=MARKS, **look))]
+        )
         counts.append(len(draws(easel)))
     one, two = np.array(pictures, int)
     assert (one[0] != one[1]).any(axis=-1).mean() > 0.05
@@ -74,7 +85,10 @@ def test_one_pass_and_two_give_the_same_picture(easel, slab, multisampled):
 def test_a_new_pose_runs_the_old_list_and_gets_the_picture_of_a_new_one(easel, monkeypatch):
     plan = ResidentPlan(whole_plan(easel.drawing))
     list(plan.upload())
-    contents, first = PaneContents(easel.resident, [plan]), stereo(easel, 1, style=Style(slab=(-5, 20)))
+    contents, first = (
+        PaneContents(easel.resident, [plan]),
+        stereo(easel, 1, style=Style(slab=(-5, 20))),
+    )
     moved = first.model_to_world.copy()
     moved[:3, 3] += 0.03, 0.01, 0.05
     second = replace(first, model_to_world=moved)
@@ -102,7 +116,9 @@ def test_the_gaze_keeps_the_full_pictures_pixels_at_a_low_resolution(easel, poin
         away = np.hypot(across, top - rows / view.size[1] * (top - bottom) + y / z)
         differs = np.abs(sharp.astype(int) - joined).max(axis=-1) > 2
         assert sharp[away < 0.048].std() > 20
-        assert differs[away < 0.048].mean() < 0.01 < 0.2 < differs[(away > 0.08) & (away < 0.1)].mean()
+        assert (
+            differs[away < 0.048].mean() < 0.01 < 0.2 < differs[(away > 0.08) & (away < 0.1)].mean()
+        )
 
 
 def test_what_a_lens_hides_is_left_as_background_in_that_eye_alone(easel):
@@ -128,7 +144,9 @@ def test_a_label_leaves_its_own_depth_over_a_nearer_molecule(easel):
 
 def test_the_floors_depth_is_where_a_ray_meets_it():
     cosine, sine = np.cos(0.6), np.sin(0.6)
-    eye_to_world = np.array([[1, 0, 0, 0.2], [0, cosine, sine, 1.6], [0, -sine, cosine, 0], [0, 0, 0, 1]])
+    eye_to_world = np.array(
+        [[1, 0, 0, 0.2], [0, cosine, sine, 1.6], [0, -sine, cosine, 0], [0, 0, 0, 1]]
+    )
     view = View(np.linalg.inv(eye_to_world), (-0.9, 0.7, -1.0, 0.8), (10, 10), 0.05, 50.0)
     plane = floor_depth(view, -0.1)
     for across, up in ((0.1, 0.1), (0.8, 0.5)):
