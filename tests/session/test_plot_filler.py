@@ -24,8 +24,8 @@ SETTINGS = PlaybackSettings()
 
 
 class RecordingHub:
-    def __init__(self):
-        self.events = []
+    def __init__(self, folder):
+        self.folder, self.events = folder, []
 
     def publish(self, event):
         self.events.append(pickle.loads(pickle.dumps(event)))
@@ -41,8 +41,8 @@ def scene(tmp_path):
 
 
 @pytest.fixture
-def viewer():
-    hub = RecordingHub()
+def viewer(tmp_path):
+    hub = RecordingHub(tmp_path)
     filler = PlotFiller(hub)
     yield hub, filler
     filler.close(print)
@@ -68,10 +68,12 @@ def test_an_export_waits_for_its_plot_and_a_bad_plot_says_why(scene, viewer, tmp
     assert refusals[0] is None and "names no atom" in refusals[1]
     assert len(list(csv.reader((tmp_path / "0.csv").read_text("utf-8").splitlines()))) == STEPS + 1
     filled = [
-        each.summaries[scene.plots[0]] for each in hub.events if isinstance(each, PlotsFilled)
+        each.summaries.load()[scene.plots[0]]
+        for each in hub.events
+        if isinstance(each, PlotsFilled)
     ]
     assert {0, 1, STEPS} <= {summary.done for summary in filled}
-    assert "names no atom" in hub.latest(PlotsFilled).summaries[scene.plots[1]].problem
+    assert "names no atom" in hub.latest(PlotsFilled).summaries.load()[scene.plots[1]].problem
 
 
 @pytest.mark.slow

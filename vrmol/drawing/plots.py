@@ -62,7 +62,9 @@ class PlotSummary:
 
     def text_of(self, value: float) -> str:
         """A value with its unit."""
-        return f"{value:.1f}°" if self.unit == "°" else f"{value:.2f} {self.unit}".strip()
+        if self.unit == "°":  # As the molecule has it, also where the axis runs to 360.
+            return f"{value - 360 * (value > 180):.1f}°"
+        return f"{value:.2f} {self.unit}".strip()
 
     def place_of(self, row: float) -> float:
         """Where a time step or a residue stands, from 0 to 1."""

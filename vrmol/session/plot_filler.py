@@ -10,7 +10,7 @@ from pathlib import Path
 from msgspec import structs
 
 from vrmol.bus.hub import Hub
-from vrmol.bus.shared import SupersededError
+from vrmol.bus.shared import NoRoomError, SupersededError, share
 from vrmol.bus.task import Task
 from vrmol.commands.plots import ExportPlot, plot_index
 from vrmol.config.settings import PlaybackSettings
@@ -199,4 +199,5 @@ class PlotFiller:
 
     def _publish(self) -> None:
         summaries = {plot: self._fillings[key].summary for plot, key in self._keys.items()}
-        self._hub.publish(PlotsFilled(summaries))
+        with contextlib.suppress(NoRoomError):  # The loader tells of that.
+            self._hub.publish(PlotsFilled(share(self._hub.folder, summaries)))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from vrmol.bus.shared import Shared
 from vrmol.drawing.plots import PlotSummary
 from vrmol.scene.plots import Plot
 from vrmol.workers.events import RENDERER, State
@@ -13,4 +14,4 @@ class PlotsFilled(State):
     """How far each of the scene's plots has come."""
 
     audience = (RENDERER,)
-    summaries: Mapping[Plot, PlotSummary]
+    summaries: Shared[Mapping[Plot, PlotSummary]]

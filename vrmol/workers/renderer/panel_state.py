@@ -1,13 +1,16 @@
 """Gathers from the bus what the panel and the tools show."""
 
 import contextlib
+from collections.abc import Mapping
 
 from vrmol.bus.block_cache import BlockCache
 from vrmol.bus.link import Link
 from vrmol.bus.shared import SupersededError
 from vrmol.display.display import Status
 from vrmol.drawing.annotations.values import Annotations
+from vrmol.drawing.plots import PlotSummary
 from vrmol.pml.log import ConsoleLog
+from vrmol.scene.plots import Plot
 from vrmol.structures.catalogue import Catalogue
 from vrmol.ui.panel_state import PanelState
 from vrmol.workers.console_events import ConsoleChanged
@@ -22,6 +25,8 @@ class PanelStateSource:
     def __init__(self, link: Link) -> None:
         self._link = link
         self._held, self._catalogue = BlockCache[Catalogue](), Catalogue()
+        self._held_plots = BlockCache[Mapping[Plot, PlotSummary]]()
+        self._plots: Mapping[Plot, PlotSummary] = {}
 
     def panel_state(self, status: Status, for_panel: bool) -> PanelState:
         """All that the panel shows, or with no `for_panel` only what the tools need."""
@@ -38,7 +43,9 @@ class PanelStateSource:
         recoverable = crash.description if crash else None
         saved = self._link.latest(SceneFile)
         scene_file = saved.path if saved else None
-        filled = self._link.latest(PlotsFilled)
+        if filled := self._link.latest(PlotsFilled):
+            with contextlib.suppress(SupersededError):
+                self._plots = self._held_plots.get(filled.summaries)
         console = self._link.latest(ConsoleChanged)
         return PanelState(
             status,
@@ -48,6 +55,6 @@ class PanelStateSource:
             recoverable,
             scene_file,
             time_ps=step.time_ps if step else None,
-            plots=filled.summaries if filled else {},
+            plots=self._plots,
             console=console.log if console else ConsoleLog(),
         )
