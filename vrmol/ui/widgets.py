@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 from slimgui import imgui
@@ -23,6 +24,7 @@ SWATCHES = (
     *("#e8453c", "#f59a32", "#f5d742", "#35c24a", "#35c9c4", "#5a8cf0"),
     *("#a070e8", "#f07ac0", "#d2b48c", "white", "grey", "black"),
 )
+_MOST_TAB_ROWS = 4
 _LABEL_EMS = 10.0
 _ECHO_S = 0.6  # A slider shows its own value for this long, while its command comes back.
 _SLIDER = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
@@ -192,10 +194,11 @@ class Widgets:
         return now if pressed is None else options[pressed]
 
     def tabs(self, labels: Sequence[str], now: str) -> str:
-        """Draws two rows of buttons, each as wide as its label needs, and gives the chosen one."""
-        chosen, half = now, len(labels) // 2
+        """Draws rows of buttons, each as wide as its label needs, and gives the chosen one. There
+        are two rows, or as many more as let every label fit."""
+        chosen = now
         imgui.push_style_var_x(imgui.StyleVar.FRAME_PADDING, 0)
-        for row in labels[:half], labels[half:]:
+        for row in self._tab_rows(labels):
             needed = [imgui.calc_text_size(label)[0] for label in row]
             spare = (self.width + self.gap - sum(needed)) / len(row) - self.gap
             for index, (label, width) in enumerate(zip(row, needed, strict=True)):
@@ -205,6 +208,17 @@ class Widgets:
                     chosen = label
         imgui.pop_style_var()
         return chosen
+
+    def _tab_rows(self, labels: Sequence[str]) -> list[Sequence[str]]:
+        def fits(row: Sequence[str]) -> bool:
+            return sum(imgui.calc_text_size(each)[0] + 1.5 * self.gap for each in row) <= self.width
+
+        for count in range(2, _MOST_TAB_ROWS + 1):
+            ends = [len(labels) * row // count for row in range(count + 1)]
+            rows = [labels[start:end] for start, end in pairwise(ends)]
+            if all(map(fits, rows)):
+                break
+        return rows
 
     def scroll_into_view(self) -> None:
         """Scrolls the page down, if the last control is below its lower edge."""
