@@ -81,6 +81,9 @@ class PlotFiller:
             self._take(scene, settings)
             filling = self._fillings[self._keys[plot]]
             filling.exports.append((path, action_id))
+            if filling.is_waiting:  # Someone waits for it, perhaps while no frame is shown.
+                with contextlib.suppress(SupersededError):
+                    self._start(self._keys[plot], filling)
             if filling.data or filling.stopped or filling.summary.problem:
                 self._serve_exports(filling, filling.summary.problem or "the plot was stopped")
             elif action_id is None:
