@@ -129,9 +129,12 @@ class NextColours(Command):
     """Goes through the schemes, and then back to the default colours."""
 
     def apply(self, scene: Scene) -> Scene:
-        choices = [(), *((Paint(scheme),) for scheme in SCHEMES)]
-        if scene.look.values is None:
-            choices.remove((Paint("values"),))
+        has_data = {
+            "values": scene.look.values is not None,
+            "deviation": len(scene.sources) > 1,
+            "pae": any(source.aligned_error for source in scene.sources),
+        }
+        choices = [(), *((Paint(scheme),) for scheme in SCHEMES if has_data.get(scheme, True))]
         index = choices.index(scene.look.paints) if scene.look.paints in choices else -1
         return with_look(scene, paints=choices[(index + 1) % len(choices)])
 

@@ -3,6 +3,7 @@
 from vrmol.scene.value import Value
 
 MEASURED_SCHEMES = ("deviation", "pae")  # Colour schemes that follow the time step or the focus.
+DEVIATION_TITLE = "Deviation (Å)"  # Of its legend.
 MORPH_STEPS, MOST_MORPH_STEPS = 30, 1000
 
 

@@ -12,7 +12,7 @@ from tests.workers.running import running
 from vrmol.api.compare_choices import with_comparisons
 from vrmol.bus.local import LocalLink
 from vrmol.commands.comparing import EndMorph, Morph, SetAlignedErrorOrigin, Superpose
-from vrmol.commands.looks import Colour
+from vrmol.commands.looks import Colour, NextColours
 from vrmol.commands.measuring import Select
 from vrmol.commands.requests import Undo
 from vrmol.commands.structures import Close, Open, SetSource
@@ -82,6 +82,14 @@ def test_deviation_is_the_distance_after_the_fit_wherever_the_structures_stand(p
         for part in (0, 1):
             shown = most * shades(step, part, traces[part], swatches.DEVIATION)
             np.testing.assert_allclose(shown, np.minimum(distances, most), atol=0.03)
+
+
+def test_the_colour_key_passes_over_schemes_with_nothing_to_show(pair, prediction):
+    for paths, offered in ((pair[:1], set()), (pair, {"deviation"}), (prediction[:1], {"pae"})):
+        scene, seen = scene_of(*(Open(str(path)) for path in paths)), set()
+        while (scene := NextColours().apply(scene)).look.paints:
+            seen.add(scene.look.paints[0].scheme)
+        assert seen & {"deviation", "pae"} == offered
 
 
 def test_a_morph_is_saved_and_ends_with_its_target(pair, tmp_path):

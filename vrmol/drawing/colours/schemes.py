@@ -14,6 +14,7 @@ from vrmol.drawing.drawing import Legend
 from vrmol.model.aligned_error import ERROR_RANGE
 from vrmol.model.structure import ResidueKind, Structure
 from vrmol.scene.colours import parse_colour
+from vrmol.scene.comparisons import DEVIATION_TITLE
 
 _LAP_SHADES = np.array([0, -0.22, 0.35, -0.1, 0.18], np.float32)  # When the colours run out.
 _HYDROPATHY = max(KYTE_DOOLITTLE.values())
@@ -140,7 +141,7 @@ def _bfactor(chosen: Chosen) -> Scheme:
 
 def deviation_legend(most: float) -> Legend:
     """The legend of deviations up to `most` Å."""
-    return _legend("Deviation (Å)", swatches.DEVIATION, "0", f"{most / 2:g}", f"{most:g}")
+    return _legend(DEVIATION_TITLE, swatches.DEVIATION, "0", f"{most / 2:g}", f"{most:g}")
 
 
 def _unmeasured(structure: Structure) -> Floats:

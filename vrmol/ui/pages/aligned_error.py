@@ -90,11 +90,11 @@ class AlignedErrorPage:
         file = find_source(state.scene, entry.source).aligned_error
         paints = state.scene.look.paints
         is_painted = Paint("pae") in paints or Paint("pae", source=entry.source) in paints
-        origins = {"Colour from the focus": "focus", "From the selection": "selection"}
-        on = [list(origins)[bool(file and file.from_selection)]] * is_painted
-        if pressed := widgets.grid(list(origins), 2, on):
-            from_focus = origins[pressed] == "focus"
-            origin = SetAlignedErrorOrigin(entry.source, "focus" if from_focus else "selection")
+        labels = "Colour from the focus", "From the selection"
+        on = [labels[bool(file and file.from_selection)]] * is_painted
+        if pressed := widgets.grid(labels, 2, on):
+            is_focus = pressed == labels[0]
+            origin = SetAlignedErrorOrigin(entry.source, "focus" if is_focus else "selection")
             widgets.ask(Batch((origin, Colour("pae", source=entry.source))))
 
     def _draw_map(self, widgets: Widgets, heat_map: HeatMap) -> _Square:

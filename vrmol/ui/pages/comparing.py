@@ -8,10 +8,12 @@ from vrmol.commands.looks import Colour
 from vrmol.commands.requests import Action
 from vrmol.commands.structures import SetSource
 from vrmol.core.arrays import Ints
+from vrmol.scene.comparisons import DEVIATION_TITLE
 from vrmol.scene.picks import Matching
 from vrmol.scene.state import Paint
 from vrmol.selection.parser import model_selection
 from vrmol.structures.catalogue import CatalogueEntry
+from vrmol.ui.graph import draw_legend
 from vrmol.ui.pages.aligned_error import AlignedErrorPage
 from vrmol.ui.pages.selecting import selection_prompt
 from vrmol.ui.panel_state import PanelState
@@ -132,3 +134,7 @@ class ComparePage:
             widgets.note(comparison.summary, TEXT)
             if comparison.warning:
                 widgets.note(f"Warning: {comparison.warning}.", ACCENT)
+        for legend in state.status.legends:  # A headset shows no other.
+            if legend.title == DEVIATION_TITLE:
+                widgets.heading(legend.title)
+                draw_legend(widgets, legend)
