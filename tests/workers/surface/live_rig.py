@@ -32,6 +32,10 @@ def surface_scene(path, *commands):
     return scene
 
 
+def covered(picture):
+    return np.abs(picture.astype(int) - picture[0, 0]).max(axis=2) > 5
+
+
 class LiveRig:
     """Draws frames as the renderer does, and lets the surface worker answer between them."""
 
@@ -91,19 +95,22 @@ class LiveRig:
         pane._display.compose_still(pane._renderer.draw(frame, contents), ())
         return pane._capture(False).copy()
 
+    def focus(self):
+        """Puts the focus on the atom that is nearest to the eye."""
+        eye, atoms = self.link.latest(e.Pose).gaze.origin, self.offline._points(None)
+        nearest = atoms[np.linalg.norm(atoms - eye, axis=1).argmin()].astype(float)
+        self.link.publish(e.HeadTrack(None, nearest, None))
+
     def serve(self):
         """The worker's turn. Its rests are skipped, since this clock is not the real one."""
         if self.link.latest(e.HeadTrack) is None:
-            eye = self.link.latest(e.Pose).gaze.origin
-            atoms = self.offline._points(None)
-            nearest = atoms[np.linalg.norm(atoms - eye, axis=1).argmin()].astype(float)
-            self.link.publish(e.HeadTrack(None, nearest, None))
+            self.focus()
         self.worker._due_s = self.worker._whole._took_s = self.worker._whole._ended_at = 0.0
         self.worker.serve()
 
     def settle(self, triangles):
         """Runs until nothing more is to come, and returns the last picture."""
-        calm, deadline = 0, time.monotonic() + 600
+        calm, deadline = 0, time.monotonic() + 300
         while calm < 3:
             assert time.monotonic() < deadline
             self.frame(triangles, draw=False)

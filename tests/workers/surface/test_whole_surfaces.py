@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from tests.workers.surface.live_rig import LiveRig, surface_scene
+from tests.workers.surface.live_rig import LiveRig, covered, surface_scene
 from vrmol.commands.rules import showing
 from vrmol.formats.molecule import open_molecule
 from vrmol.scene.camera_moves import rotation_about, turned
@@ -14,10 +14,6 @@ from vrmol.workers.surface_events import NewWholeSurfaces
 
 pytestmark = [pytest.mark.usefixtures("gl"), pytest.mark.slow]
 SIZE, TRIANGLES = (200, 150), 14_000
-
-
-def covered(picture):
-    return np.abs(picture.astype(int) - picture[0, 0]).max(axis=2) > 5
 
 
 def share_covered(rig, picture):

@@ -2,13 +2,16 @@
 
 import math
 import time
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from vrmol.bus.shared import NoRoomError
 from vrmol.config.settings import Settings
 from vrmol.core.arrays import Floats
+from vrmol.core.errors import InputWarning
 from vrmol.lod.plan import view_shape
 from vrmol.lod.refinement import batch_of
 from vrmol.lod.surface_planner import (
@@ -40,7 +43,7 @@ _LONGEST_TURN = 0.35  # Radians that a plan looks ahead.
 _LIFE_S = 0.22  # How long a plan should hold while the view moves steadily.
 _LONGEST_DELAY_S = 0.6
 _REST = 1.5  # After a plan that is not urgent, in the time that it took.
-_POLL_S = 0.02
+_POLL_S, _RETRY_S = 0.02, 2.0
 _GAZE_MOVE = 0.02  # In picture heights.
 _ROOM = 1.15  # A target that has grown so many times is worth another plan.
 _EVEN_SHARE = 0.85  # Of the target, which an even mesh takes, so that it lasts.
@@ -77,7 +80,7 @@ class WholeSurfaceWorker:
     ) -> float:
         """Publishes a plan if one is due, and returns when to come again."""
         wanted, pose = self._link.latest(WholeSurfacesWanted), self._link.latest(Pose)
-        if wanted is None or pose is None:
+        if wanted is None or pose is None or not wanted.slots:
             return math.inf
         if pose is not self._poses[0]:
             self._poses = pose, self._poses[0]
@@ -98,7 +101,12 @@ class WholeSurfaceWorker:
             return due_s
         if start < (rested_at := self._ended_at + rest * self._took_s):
             return min(due_s, rested_at)
-        self._last = self._plan(meshes, alone, target, step, settings)
+        try:
+            self._last = self._plan(meshes, alone, target, step, settings)
+        except NoRoomError as error:  # The last plan stays on screen.
+            warnings.warn(str(error), InputWarning, stacklevel=1)
+            self._ended_at = start + _RETRY_S
+            return self._ended_at
         self._link.publish(self._last.event)
         self._ended_at = time.perf_counter()
         self._took_s = min(self._ended_at - start, _LONGEST_DELAY_S)

@@ -244,10 +244,11 @@ class PaneSurfaces:
         olds, self._selections = self._selections, {}
         for (each, _, part, surface), moving in zip(surfaces, displaced, strict=True):
             opaque = (look.opacity if surface.opacity is None else surface.opacity) >= 1
-            under = bool(region) and riding and opaque and not look.cut
+            under = bool(region) and riding and opaque and not (look.cut or frame.style.slab)
             meshes = [(each.batches, _RIDING_SETBACK * each.spacing * under)]
-            if self._strayed:
-                meshes.append((each.reserve, each.reserve_setback + meshes[0][1]))
+            if self._strayed:  # Set back, it would show where the slab should cut it.
+                behind = 0.0 if frame.style.slab else each.reserve_setback + meshes[0][1]
+                meshes.append((each.reserve, behind))
             for batches, setback in meshes:
                 placement = resident.atoms.placements.get(part.atoms.source)
                 own_hole = 0.0 if under else hole
