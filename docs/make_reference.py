@@ -152,7 +152,11 @@ def page() -> str:
 
 
 if __name__ == "__main__":
+    from console_reference import console_files
+
     write_module()
+    for path, text in console_files().items():
+        path.write_text(text, encoding="utf-8", newline="\n")
     PYTHON_PAGE.write_text(python_page(), encoding="utf-8", newline="\n")
     PAGE.write_text(page(), encoding="utf-8", newline="\n")
     ACTIONS_PAGE.write_text(actions_page(), encoding="utf-8", newline="\n")

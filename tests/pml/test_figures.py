@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.pml.oracle import ask_pymol, follow, needs_pymol, unpack
+from vrmol import render_image
 from vrmol.config.settings import PlaybackSettings
 from vrmol.drawing.colours.palette import build_palette
 from vrmol.drawing.looks import ShownAtoms, by_representation
@@ -18,8 +19,10 @@ from vrmol.structures.selecting import select_atoms
 pytestmark = [pytest.mark.slow, needs_pymol]
 FIGURES = sorted(Path(__file__).with_name("figures").glob("*.pml"))
 # PyMOL's bit for each representation.
-STICKS, SPHERES, SURFACE, LABELS, NB_SPHERES, CARTOON, RIBBON, LINES = (1 << n for n in range(8))
+SPHERES, SURFACE, LABELS, NB_SPHERES, CARTOON, RIBBON = (1 << n for n in range(1, 7))
 DOTS, NONBONDED = 1 << 9, 1 << 11
+# PyMOL draws a bond only if both of its atoms have the representation.
+_WITH_PARTNER = [f"rep {name} and bound_to rep {name}" for name in ("sticks", "lines")]
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +33,11 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def answers(folder):
     questions = [
-        {"script": each.read_text(), "atoms": True, "selections": ["bonded", "polymer"]}
+        {
+            "script": each.read_text(),
+            "atoms": True,
+            "selections": ["bonded", "polymer", *_WITH_PARTNER],
+        }
         for each in FIGURES
     ]
     return dict(zip(FIGURES, ask_pymol(folder, questions), strict=True))
@@ -69,7 +76,7 @@ def test_the_saved_scene_has_pymols_atoms_colours_representations_and_view(figur
     ours = build_palette(contents, scene.look, coordinates).colours[:, :3]
     assert np.abs(ours - 255 * colours).max() <= 1.001  # A byte's rounding.
 
-    bonded, polymer = (
+    bonded, polymer, sticks, lines = (
         np.array([key in found for key in keys])
         for found in ({*map(tuple, c)} for c in pymol["chosen"])
     )
@@ -89,8 +96,8 @@ def test_the_saved_scene_has_pymols_atoms_colours_representations_and_view(figur
     def has(bits):
         return reps & bits > 0
 
-    assert np.array_equal(drawn("sticks"), np.where(bonded, has(STICKS), has(NB_SPHERES)))
-    assert np.array_equal(drawn("wire"), np.where(bonded, has(LINES), has(NONBONDED)))
+    assert np.array_equal(drawn("sticks"), np.where(bonded, sticks, has(NB_SPHERES)))
+    assert np.array_equal(drawn("wire"), np.where(bonded, lines, has(NONBONDED)))
     assert np.array_equal(drawn("spheres"), has(SPHERES | DOTS))
     assert np.array_equal(drawn("surface"), has(SURFACE) & polymer)
     assert np.array_equal(drawn("cartoon", "putty", "tube"), has(CARTOON | RIBBON))
@@ -100,3 +107,32 @@ def test_the_saved_scene_has_pymols_atoms_colours_representations_and_view(figur
     points = [transformed(coordinates[m.atoms], m.transform) for m in contents.members]
     assert np.abs(np.concatenate(points) - np.transpose(xyz)).max() < 0.3
     assert np.allclose(space.view.numbers(scene.style), pymol["view"], atol=0.02, rtol=1e-3)
+
+
+_VIEW = (
+    "0.8004930,0.2015687,-0.5644293,0.3929888,-0.8875675,0.2403827,-0.4525156,-0.4142390,-0.7897062"
+)
+
+
+@pytest.mark.parametrize(
+    ("rest", "size"),
+    [
+        ("6,-4,-220, 51,11,10, 100,400,-20", (480, 360)),
+        ("0,0,-220, 51,11,10, 100,400,20", (480, 360)),
+        ("-3,2,-170, 51,11,10, 50,400,-40", (300, 480)),
+    ],
+    ids=["perspective", "orthoscopic", "wide-and-upright"],
+)
+def test_after_set_view_atoms_are_drawn_where_pymol_draws_them(folder, gl, rest, size):
+    marks = ("/1tii//A/50/CA", "/1tii//E/32/CA", "/1tii//H/13/CA")
+    script = f"load 1tii.pdb\nset_view ({_VIEW}, {rest})\n"
+    (answer,) = ask_pymol(folder, [{"script": script, "marks": marks, "size": size}])
+    script += "hide everything\nset sphere_scale, 0.5\n"
+    for colour, mark in zip(("red", "green", "blue"), marks, strict=True):
+        script += f"show spheres, {mark}; color {colour}, {mark}\n"
+    (folder / "view.pml").write_text(script)
+    pixels = render_image(folder / "view.pml", size=size, settings={"lighting.mode": "plain"})
+    lit = pixels > pixels.min(axis=2, keepdims=True).astype(int) + 25
+    ours = [(np.argwhere(lit[..., c]).mean(axis=0)[::-1] + 0.5) / size[0] for c in range(3)]
+    errors = np.linalg.norm(np.array(ours) - answer["places"], axis=1)
+    assert errors.max() < 0.01 and np.ptp(ours, axis=0).max() > 0.3

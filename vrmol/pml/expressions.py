@@ -30,6 +30,7 @@ _ALIASES = {"pc": "partial_charge", "fc": "formal_charge"}
 
 def evaluate(text: str, own: PmlObject, atoms: Ints) -> list[Any]:
     """An expression's value for each of some atoms."""
+    text = text.replace("one_letter[resn]", "oneletter")  # Scripts define this table in Python.
     if len(text) > _LONGEST or (tree := python_tree(text.strip())) is None:
         raise InputError(f"{text[:60]!r} is no expression")
     names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} - _FUNCTIONS.keys()

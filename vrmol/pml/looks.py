@@ -12,6 +12,7 @@ from vrmol.model.elements import HYDROGEN
 from vrmol.model.structure import ResidueKind
 from vrmol.pml.colours import hexadecimal, unpacked
 from vrmol.pml.objects import CARTOON, CARTOONS, PmlObject
+from vrmol.pml.topology import neighbours
 from vrmol.scene.maps import MAP_REPRESENTATIONS
 from vrmol.scene.representations import REPRESENTATION_TABLE, SURFACE
 from vrmol.scene.state import Look, Show
@@ -19,6 +20,7 @@ from vrmol.selection.describe import describe_atoms
 
 Settings = dict[str, float]
 _MOST_RULES = 40  # With more colours at once, each atom's is listed.
+_COARSE_STEP = 0.05
 _SEE_THROUGH = 0.35  # The opacity that stands in for a mesh or for dots.
 _RIBBON_RADIUS = 0.04  # Å for each pixel of `ribbon_width`.
 _BALL_STICK = 0.9  # Against a stick's radius: the scale that makes its balls half as wide again.
@@ -54,6 +56,7 @@ def read_shown(own: PmlObject, shown: Shown, look: Look, general: Settings) -> N
             own.set_atoms(setting, atoms, np.nan)
             differs = ~np.isclose(own.setting(setting, {setting: usual} | general), value)
             own.set_atoms(setting, atoms & differs, value)
+            own.inferred.add(setting)
 
 
 def _setting_of(representation: str, parameter: str) -> str:
@@ -73,6 +76,9 @@ def visuals_of(own: PmlObject, general: Settings) -> Shown:
         declared = sorted(REPRESENTATION_TABLE[name].parameters, key=lambda each: each.name)
         columns = [np.clip(values[each.name], each.low, each.high).round(3) for each in declared]
         table = np.column_stack([np.broadcast_to(each, len(atoms)) for each in columns])
+        if len(np.unique(table[atoms])) > _MOST_RULES:  # As after `alter all, vdw=b`.
+            lows = [each.low for each in declared]
+            table = np.maximum((table / _COARSE_STEP).round() * _COARSE_STEP, lows).round(3)
         rows = table[atoms]
         for row in rows[:1] if (rows == rows[:1]).all() else np.unique(rows, axis=0):
             pairs = zip(declared, row.tolist(), strict=True)
@@ -100,8 +106,12 @@ def _drawn(own: PmlObject, general: Settings) -> Iterator[tuple[str, Mask, dict[
 
     reps, bonded, faint = own.rep, own.columns.bonded, np.array(_SEE_THROUGH)
     bonds = bonded & ~_behind_cartoon(own, general)
-    sticks, balled = reps("sticks") & bonds, setting("stick_ball") > 0
-    yield drawn("wire", reps("lines") & bonds | reps("nonbonded") & ~bonded)
+    lines, sticks = (  # vrmol would draw a ball for an atom with no partner, and PyMOL nothing.
+        reps(name) & bonds & neighbours(own.structure.bonds.atoms, reps(name) & bonds)
+        for name in ("lines", "sticks")
+    )
+    balled = setting("stick_ball") > 0
+    yield drawn("wire", lines | reps("nonbonded") & ~bonded)
     yield drawn("sticks", sticks & ~balled | reps("nb_spheres") & ~bonded)
     if (sticks & balled).any():
         radius, opacity = setting("stick_radius"), 1 - setting("stick_transparency")

@@ -44,6 +44,7 @@ class PmlObject:
     reps: dict[str, Mask] = field(default_factory=dict)  # By PyMOL's names, or else vrmol's.
     settings: dict[str, float] = field(default_factory=dict)
     atom_settings: dict[str, Floats] = field(default_factory=dict)  # NaN where an atom has none.
+    inferred: set[str] = field(default_factory=set)  # Those that were read from a scene's look.
     altered: dict[str, Floats] = field(default_factory=dict)  # What `alter` made of b, q or vdw.
     # What the scene has of it. None if the scene's rules may no longer name the right atoms.
     scene_shown: Shown | None = None
@@ -129,6 +130,7 @@ class PmlObject:
         self.altered = {name: each[kept] for name, each in other.altered.items()}
         self.settings, self.columns.loop = dict(other.settings), other.columns.loop
         self.columns.rank, self.scene_shown = other.columns.rank[kept], None
+        self.inferred = set(other.inferred)
         self.scene_colours = None if other.scene_colours is None else other.scene_colours[kept]
 
 

@@ -126,7 +126,8 @@ def split_statement(text: str) -> tuple[str, list[Argument]]:
     """The word of a statement, and its arguments."""
     if call := _CALL.match(text):
         if (arguments := _literal_arguments(text.removeprefix("/").strip())) is not None:
-            return call[1], arguments
+            is_do = call[1] == "do" and len(arguments) == 1 and not _CALL.match(arguments[0][1])
+            return split_statement(arguments[0][1] or "?") if is_do else (call[1], arguments)
         if "cmd." in call[0] or text[call.end() - 2] != " ":
             raise InputError(NO_PYTHON + "; a call is followed only if its arguments are literals")
     if not (word := _WORD.match(text)):
@@ -156,7 +157,7 @@ def _literal_arguments(text: str) -> list[Argument] | None:
         return None
     nodes = [*((None, node) for node in call.args), *((k.arg, k.value) for k in call.keywords)]
     try:
-        values = [(name, ast.literal_eval(node)) for name, node in nodes]
+        values = [(name, ast.literal_eval(node)) for name, node in nodes if name != "_self"]
         return [(name, "" if value is None else str(value).strip()) for name, value in values]
     except (ValueError, TypeError, RecursionError, MemoryError):
         return None

@@ -13,6 +13,7 @@ from vrmol.scene.state import Style
 USUAL_ANGLE = 20.0
 USUAL_SIZE = 640, 480
 _SMALLEST_RADIUS = 2.5  # Å.
+_FARTHEST = 1e6  # Å.
 _SLAB = 1.2  # Against the radius of what is zoomed on.
 _ATOM_REACH = 1.0  # Å.
 
@@ -43,7 +44,7 @@ class PmlView:
         left, stretch, right = np.linalg.svd(np.reshape(values[:9], (3, 3)).T)
         if np.abs(stretch - 1).max() > 0.2 or np.linalg.det(left @ right) < 0:
             raise InputError("the first nine numbers of a view must be a rotation")
-        if max(map(abs, values[9:15])) > 1e6:
+        if max(map(abs, values[9:15])) > _FARTHEST:
             raise InputError("the view is more than a million Å away")
         position, origin = np.array(values[9:12]), np.array(values[12:15])
         return cls(left @ right, position, origin, values[15], values[16], True)
@@ -63,7 +64,8 @@ class PmlView:
     def camera(self, style: Style) -> Camera:
         """vrmol's camera. Its centre is on the line of sight, which the origin need not be."""
         centre = self.origin - (self.position + np.array([0, 0, self.distance])) @ self.rotation
-        return make_camera(centre, self.distance * math.sin(_half_angle(style)), self.rotation)
+        radius = min(self.distance * math.sin(_half_angle(style)), _FARTHEST)
+        return make_camera(centre.clip(-_FARTHEST, _FARTHEST), radius, self.rotation)
 
     def depths(self, points: Floats) -> Floats:
         """How far ahead of the eye some points are."""

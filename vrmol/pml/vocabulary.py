@@ -23,7 +23,7 @@ _IGNORED = {
     *("quiet", "animate", "async", "async_", "state", "updates", "log", "hand", "finish", "path"),
     *("discrete", "multiplex", "zoom", "ray", "prior", "antialias", "renderer", "object", "format"),
     *("message", "enable", "width", "length", "gap", "source_state", "target_state", "parents"),
-    *("mobile_state", "matrix", "max_gap", "extend", "_self"),
+    *("mobile_state", "matrix", "max_gap", "extend"),
 }
 _TRUTH = {"on": 1, "true": 1, "yes": 1, "off": 0, "false": 0, "no": 0}
 _NEVER = dict.fromkeys(("system", "spawn", "fork"), "a shell command is never run") | dict.fromkeys(

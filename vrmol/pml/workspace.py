@@ -111,6 +111,12 @@ class Workspace:
             texts = {_typed_name(each.name): each.selection for each in scene.named}
             self.named = {name: self.atoms_of(Matching(text)) for name, text in texts.items()}
             self._stored = dict(self.named)
+        if old.look.paints != scene.look.paints:  # They would paint over what has changed.
+            for settings in (self.notes.settings, *(own.settings for own in self.objects)):
+                for name in [name for name in settings if name.endswith("_color")]:
+                    del settings[name]
+        maps, surfaces = {each.number for each in scene.maps.sources}, self.notes.surfaces
+        self.notes.surfaces = {name: each for name, each in surfaces.items() if each.key[0] in maps}
         self.measurements = {each.atoms: each for each in scene.measurements}
         if camera and not (_same_view(camera, self._camera) and old.style == scene.style):
             self.view, self._camera = PmlView.of(camera, scene.style), camera

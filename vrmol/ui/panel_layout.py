@@ -97,13 +97,10 @@ class PanelLayout:
         widgets = self.widgets
         if self.page == "console" and self._console.was_left():
             self.page = self._page_before
-        if self.page == "console":  # Like a prompt, it has the whole panel and the keys.
-            widgets.open(self._console.prompt)
-            imgui.begin_child("console")
-            self._console.draw(widgets, panel_state)
-            imgui.end_child()
-            return
-        self._page_before = self.page
+        if self.page != "console":
+            self._page_before = self.page
+        if widgets.prompt is self._console.prompt:
+            widgets.prompt = None
         if widgets.prompt:
             imgui.begin_child("keyboard")
             draw_keyboard(widgets, widgets.prompt)
@@ -114,9 +111,15 @@ class PanelLayout:
                 [name.title() for name in self._pages], self.page.title()
             ).lower()
         imgui.separator()
+        if self.page == "console":  # It takes the keys, and the room of the advice and the buttons.
+            widgets.open(self._console.prompt)
+            imgui.begin_child("console")
+            self._console.draw(widgets, panel_state)
+            imgui.end_child()
+            return
         advice_px = _ADVICE_LINES * widgets.em
         foot_px = advice_px + imgui.get_frame_height() + 3 * widgets.gap + 1
-        if imgui.begin_child(self.page, (0, -foot_px)) and self.page != "console":
+        if imgui.begin_child(self.page, (0, -foot_px)):
             self._pages[self.page](widgets, panel_state)
         imgui.end_child()
         imgui.separator()

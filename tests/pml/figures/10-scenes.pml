@@ -13,6 +13,6 @@ as spheres, hiv
 color blue
 enable tox
 scene site
-util.cbss hiv, red, yellow, green
+util.cbss("hiv", "red", "yellow", "green")
 show dots, \
   hiv and organic

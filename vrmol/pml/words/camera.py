@@ -24,6 +24,9 @@ _SCENE_ACTIONS = (
 
 def _points(space: Workspace, selection: str) -> Floats:
     """Of a selection's atoms in every copy, or of the atoms that a mesh or a measurement is on."""
+    if (point := selection.strip("() ").lower()) in ("center", "origin"):
+        centre = space.view.camera(space.scene.style).centre
+        return np.array([centre if point == "center" else space.view.origin])
     points: list[Floats] = [np.empty((0, 3))]
     for own, mask in select(space, selection).items():
         rows, copies = own.member.copies.expand(atoms := np.flatnonzero(mask))
@@ -101,8 +104,6 @@ def turn(space: Workspace, axis: str, angle: float) -> None:
 def move(space: Workspace, axis: str, distance: float) -> None:
     """Moves the view along the screen's x, y or z, by Å."""
     shift, view = axis_of(axis) * distance, _moving(space)
-    if np.abs(view.position + shift).max() > 1e6:
-        raise InputError("the view would be more than a million Å away")
     view.position = view.position + shift
     view.front, view.back = view.front - shift[2], view.back - shift[2]
 

@@ -102,7 +102,7 @@ def load_traj(space: Workspace, filename: str, object: str = "") -> None:
 
 
 @word("fetch")
-def fetch(space: Workspace, code: str, name: str = "", type: str = "cif") -> None:
+def fetch(space: Workspace, code: str, name: str = "", state: int = 0, type: str = "cif") -> None:
     """Opens PDB, AlphaFold or EMDB entries. `1hhoA` is one chain, and `type=pdb1` an assembly."""
     from vrmol.formats import fetch as archives
 

@@ -9,7 +9,7 @@ from vrmol.commands.maps import SetMapStyle
 from vrmol.core.errors import InputError
 from vrmol.pml.colours import find_colour, hexadecimal
 from vrmol.pml.expressions import evaluate
-from vrmol.pml.objects import ATOM_SETTINGS
+from vrmol.pml.objects import ATOM_SETTINGS, PmlObject
 from vrmol.pml.selecting import names_in, select
 from vrmol.pml.statements import NO_PYTHON
 from vrmol.pml.vocabulary import completed, number, word
@@ -45,6 +45,8 @@ def _name(typed: str) -> str | None:
 def _change(space: Workspace, name: str, value: float | None, selection: str) -> None:
     """A setting is general, an object's if objects are named, or else some atoms'."""
     if not selection:
+        for own in space.objects:
+            _forget_inferred(own, name)
         space.notes.settings.pop(name, None)
         space.notes.settings |= {} if value is None else {name: value}
         return
@@ -52,6 +54,7 @@ def _change(space: Workspace, name: str, value: float | None, selection: str) ->
     whole = names and "(" not in selection and not space.named.keys() & names
     for own, mask in atoms.items():
         if whole or selection.lower() == "all":
+            _forget_inferred(own, name)
             own.settings.pop(name, None)
             own.settings |= {} if value is None else {name: value}
         else:
@@ -61,6 +64,13 @@ def _change(space: Workspace, name: str, value: float | None, selection: str) ->
             space.do(SetMapStyle(surface.key, opacity=1 - (value or 0)))
         elif name in ("mesh_color", "surface_color") and value is not None and value >= 0:
             space.do(SetMapStyle(surface.key, colour=hexadecimal(int(value))))
+
+
+def _forget_inferred(own: PmlObject, name: str) -> None:
+    """A scene does not say at which level a value was set, so what was read from it gives way."""
+    if name in own.inferred:
+        own.inferred.remove(name)
+        own.atom_settings.pop(name, None)
 
 
 @word("set")

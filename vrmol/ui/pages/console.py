@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from slimgui import imgui
 
 from vrmol.commands.console import RunConsole
 from vrmol.pml.completion import completions, word_and_place
-from vrmol.pml.log import ConsoleLog
+from vrmol.pml.log import MOST_LINES, ConsoleLog
 from vrmol.scene.state import Scene
 from vrmol.ui.folders import Folder
 from vrmol.ui.keyboard import KEYS_EMS, draw_field, draw_keys
@@ -32,6 +33,7 @@ class ConsolePrompt(Prompt):
     def __init__(self, send: Callable[[str], object]) -> None:
         super().__init__("Console", send, touched=True)
         self.scene, self.log = Scene(), ConsoleLog()
+        self._entered: deque[str] = deque(maxlen=MOST_LINES)  # The log may not have them yet.
         self._folder = Folder(Path())
         self.panel_keys = True  # Whether the panel's own keys are shown.
         self._back, self._unsent = 0, ""  # How far back in the history, and the line left for it.
@@ -48,6 +50,7 @@ class ConsolePrompt(Prompt):
         """Edits, completes, goes through the history, or runs the line."""
         if key == "enter":
             if self.text.strip():
+                self._entered.append(self.text.strip())
                 self.accept(self.text.strip())
             self._back = 0
             self._set("")
@@ -56,11 +59,12 @@ class ConsolePrompt(Prompt):
         elif key == "tab":
             start, found = self.completions()
             common = os.path.commonprefix(found)  # noqa: RUF071 - They are words, not paths.
+            common = next((each for each in found if each.rstrip(", ") == common), common)
             if len(common) >= len(self.halves[0]) - start:
                 self.complete(start, common)
         elif key in ("up", "down"):
             self._unsent = self._unsent if self._back else self.text
-            history = self.log.history
+            history = [*dict.fromkeys((*self.log.history, *self._entered)[::-1])][::-1]
             self._back = min(max(self._back + (1 if key == "up" else -1), 0), len(history))
             self._set(history[-self._back] if self._back else self._unsent)
         else:
@@ -103,7 +107,7 @@ class ConsolePage:
         prompt.scene, prompt.log = panel_state.scene, panel_state.console
         keys = prompt.panel_keys
         row = imgui.get_frame_height_with_spacing()
-        below = (_ROWS + 1) * row + (5.2 + KEYS_EMS * keys) * widgets.em
+        below = (_ROWS + 1) * row + (3.8 + KEYS_EMS * keys) * widgets.em
         self._draw_log(widgets, prompt.log, max(imgui.get_content_region_avail()[1] - below, row))
         draw_field(widgets, prompt)
         word = word_and_place(prompt.halves[0])[0]
