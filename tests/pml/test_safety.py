@@ -117,3 +117,10 @@ def test_info_opens_a_script_as_windows_saves_it_and_warns_on_stderr(folder, cap
     ]
     assert report["selected"] == 35 and "1551 atoms" in err
     assert "line 4" in err and "\x1b" not in err
+
+
+def test_a_script_ends_when_its_time_is_up_even_within_a_selection(folder, monkeypatch):
+    monkeypatch.setattr(interpreter, "LONGEST_S", 0.5)
+    slow = " or ".join(["(all gap 1) or (name CA gap 1)"] * 1500)
+    space, transcript = follow(folder, f"load 1hpv.pdb\nselect s, {slow}\nbg_color red")
+    assert "is skipped" in transcript.warnings[-1] and not space.named

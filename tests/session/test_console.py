@@ -14,7 +14,8 @@ def test_lines_follow_the_scene_are_undone_and_scripts_open(tmp_path):
     (tmp_path / "style.pml").write_text("as spheres\nsave ../out.pdb")
     (tmp_path / "figure.pml").write_text("load 1tii.pdb, toxin\nremove not chain C")
     small = {"window.width": 64, "window.height": 64, "frame.fps": 2}
-    with vrmol.view(tmp_path / "1hpv.pdb", display="offscreen", settings=small) as viewer:
+    (tmp_path / "names.pml").write_text("load 1hpv.pdb\nset_color mine, [0, 0, 1]")
+    with vrmol.view(tmp_path / "names.pml", display="offscreen", settings=small) as viewer:
         history = viewer._session.history
         before = history.scene
         viewer.run_console("remove chain B; create drug, organic; show sticks, resi 25; zoom drug")
@@ -22,6 +23,8 @@ def test_lines_follow_the_scene_are_undone_and_scripts_open(tmp_path):
         assert viewer.camera().center == pytest.approx(viewer.coordinates("drug").mean(0), abs=0.01)
         viewer.undo()
         assert (history.scene.sources, history.scene.look) == (before.sources, before.look)
+        viewer.run_console("color mine")
+        assert history.scene.look.paints[-1].scheme == "#0000ff"
         viewer.show("sticks:resi 1")
         viewer.select("resi 2")
         assert viewer.run_console("show sticks, sele; count_atoms rep sticks") == "32 atoms"

@@ -15,6 +15,7 @@ from vrmol.pml.workspace import Workspace
 from vrmol.system.files import read_text
 
 MOST_STATEMENTS = 50_000  # Those of included scripts count too.
+_MOST_LINES = 500_000  # With comments.
 MOST_BYTES = 16 << 20
 LONGEST_S = 120.0  # Of the processor's time, so that a slow download does not count.
 MOST_WARNINGS = 200
@@ -50,6 +51,8 @@ def read_script(path: Path) -> list[Statement]:
     text = read_text(path, MOST_BYTES)
     if "\0" in text:
         raise InputError(f"{path}: is not text, so it is no PyMOL script")
+    if text.count("\n") > _MOST_LINES:
+        raise InputError(f"{path}: is refused, as it has more than {_MOST_LINES:,} lines")
     statements = list(islice(statements_in(text), MOST_STATEMENTS + 1))
     if len(statements) > MOST_STATEMENTS:
         raise InputError(
@@ -69,7 +72,7 @@ class Interpreter:
     def __init__(self, space: Workspace) -> None:
         self._space, self.transcript = space, Transcript()
         self._scripts: list[Path] = []  # Those that are being followed, the outermost first.
-        self._left, self._end_s = MOST_STATEMENTS, time.thread_time() + LONGEST_S
+        self._left, space.end_s = MOST_STATEMENTS, time.thread_time() + LONGEST_S
 
     def run_text(self, text: str) -> None:
         """Follows what the user typed."""
@@ -106,7 +109,7 @@ class Interpreter:
             script = f"{self._scripts[-1].name}, " if self._scripts else ""
             place = self._space.place = f"{script}{lines}: " * numbered
             self._left -= 1
-            if self._left < 0 or time.thread_time() > self._end_s:
+            if self._left < 0 or time.thread_time() > self._space.end_s:
                 limit = f"{MOST_STATEMENTS:,} commands" if self._left < 0 else f"{LONGEST_S:.0f} s"
                 self.transcript.warn(f"{place}all from here is skipped: the limit is {limit}")
                 return

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import time
 from collections.abc import Callable, Collection
 from functools import reduce
 
@@ -104,6 +105,8 @@ def _less(one: AtomSet, other: AtomSet) -> AtomSet:
 
 
 def _evaluate(space: Workspace, term: Term) -> AtomSet:
+    if time.thread_time() > space.end_s:
+        raise InputError("the time that a script may take is up")
     if term.word in ("%", "model"):
         return _named(space, term.text)
     if not term.operands:

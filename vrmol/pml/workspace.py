@@ -4,6 +4,7 @@ Words change arrays, which is quick however long a script is. `flush` then turns
 into vrmol's commands. Whatever else changes the scene, `follow` reads the arrays from it again.
 """
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -90,6 +91,7 @@ class Workspace:
         self.notes, self.view = Notes(), PmlView()
         self.folder = ScriptFolder(Path.cwd())
         self.place = ""  # Names the line that is being followed.
+        self.end_s = math.inf  # In the thread's time: when the run has gone on for too long.
         self.remarks: list[str] = []  # How it was followed otherwise than PyMOL would.
         self.view_moved = False
         self.fixed: set[int] = set()  # The structures whose coordinates come from elsewhere.

@@ -5,23 +5,28 @@ import copy
 import queue
 import threading
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from msgspec import structs
 
+from vrmol.bus.hub import Hub
 from vrmol.bus.shared import SupersededError
 from vrmol.bus.task import Task
+from vrmol.commands.base import Declared, Result
 from vrmol.commands.batch import Batch
 from vrmol.commands.console import RunConsole
 from vrmol.commands.requests import OpenFiles, Redo, Undo
+from vrmol.config.live import LiveSettings
 from vrmol.core.errors import InputError, VrmolError
 from vrmol.formats.inputs import is_script
 from vrmol.model.frames import TrajectoryFrame
 from vrmol.pml.log import ConsoleLog
-from vrmol.scene.viewpoint import Framing
+from vrmol.scene.viewpoint import Framing, Viewpoint
 from vrmol.session.changes import present_camera
+from vrmol.session.history import History
 from vrmol.session.saving import Saver
 from vrmol.structures.files import StructureFiles
 from vrmol.workers import events as e
@@ -30,9 +35,21 @@ from vrmol.workers.console_events import ConsoleChanged
 if TYPE_CHECKING:  # The language is imported with the first line, so that a viewer starts sooner.
     from vrmol.pml.interpreter import Transcript
     from vrmol.pml.workspace import Workspace
-    from vrmol.session.session import Session
 
 _NICENESS = 5
+
+
+class ConsoleHost(Protocol):
+    """What the console needs of the session."""
+
+    hub: Hub
+    history: History
+    live: LiveSettings
+    viewpoint: Viewpoint
+    ending: bool
+
+    def submit(self, action: Declared[Result], batch: int | None = None) -> Future[Result]:
+        """Sends an action."""
 
 
 def is_for_console(action: object) -> bool:
@@ -44,7 +61,7 @@ def is_for_console(action: object) -> bool:
 class Console:
     """Turns PyMOL's commands into one batch for each entry, and keeps the log for the panel."""
 
-    def __init__(self, session: "Session", saver: Saver) -> None:
+    def __init__(self, session: ConsoleHost, saver: Saver) -> None:
         self._session, self._hub, self._saver = session, session.hub, saver
         self._entries: queue.SimpleQueue[tuple[RunConsole | OpenFiles, int | None, int | None]]
         self._entries, self._log = queue.SimpleQueue(), ConsoleLog(folder=str(Path().absolute()))
@@ -145,12 +162,15 @@ class Console:
         """The workspace, with the scene, the camera and the coordinates that are on the display."""
         from vrmol.pml.folder import ScriptFolder
         from vrmol.pml.workspace import Workspace
+        from vrmol.session.scripts import take_notes
 
         session = self._session
         if not session.history.is_built:
             with contextlib.suppress(InputError):  # An earlier change was refused.
                 session.submit(Batch(())).result()
-        space = self._space = self._space or Workspace(StructureFiles())
+        if (space := self._space) is None:
+            space = self._space = Workspace(StructureFiles())
+            space.notes = take_notes(session.history.scene)
         space.playback, space.folder = (
             session.live.settings.playback,
             ScriptFolder(Path(self._log.folder)),

@@ -15,13 +15,14 @@ from vrmol.model.frames import Molecule
 from vrmol.pml.interpreter import Interpreter, Transcript
 from vrmol.pml.view import USUAL_ANGLE
 from vrmol.pml.words.files import open_files, open_path
-from vrmol.pml.workspace import Output, Workspace
+from vrmol.pml.workspace import Notes, Output, Workspace
 from vrmol.scene.state import Scene
 from vrmol.session.matching import Readings
-from vrmol.session.scene_file import save_scene
+from vrmol.session.scene_file import paths_in, save_scene
 from vrmol.structures.files import IN_MEMORY, StructureFiles
 
 _DRAWING = "vrmol.api.script_pictures:save_script_pictures"
+_LAST_NOTES: dict[tuple[str, ...], Notes] = {}  # Of the last script, by the files that it opened.
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,14 @@ def run_scripts(scene: Scene, arguments: Sequence[str], warn: Callable[[str], No
         warn(message)
     if not (space.scene.sources or space.scene.maps.sources):
         raise InputError(f"{arguments[-1]}: leaves nothing open, so there is nothing to show")
+    _LAST_NOTES.clear()
+    _LAST_NOTES[tuple(paths_in(space.scene))] = space.notes
     return space.scene
+
+
+def take_notes(scene: Scene) -> Notes:
+    """The colours, groups and meshes of the script that opened a scene, for its console to know."""
+    return _LAST_NOTES.pop(tuple(paths_in(scene)), None) or Notes()
 
 
 def follow_files(space: Workspace, arguments: Sequence[str]) -> Transcript:

@@ -1,5 +1,6 @@
 """The words that contour maps."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -63,34 +64,25 @@ def _contour(
     surfaces[name] = Surface(key, points, in_sigma)
 
 
-@word("isomesh")
-def isomesh(
-    space: Workspace,
-    name: str,
-    map: str,
-    level: float = 1,
-    selection: str = "",
-    buffer: float = 0,
-    state: int = 1,
-    carve: float = 0,
-) -> None:
-    """Contours a map as a mesh, in σ, and within `carve` or `buffer` Å of atoms."""
-    _contour(space, "mesh", name, map, level, selection, carve or buffer + _LEAST_ZONE)
+def _contouring(form: Form) -> Callable[..., None]:
+    def contour(
+        space: Workspace,
+        name: str,
+        map: str,
+        level: float = 1,
+        selection: str = "",
+        buffer: float = 0,
+        state: int = 1,
+        carve: float = 0,
+    ) -> None:
+        _contour(space, form, name, map, level, selection, carve or buffer + _LEAST_ZONE)
+
+    contour.__doc__ = f"Contours a map as a {form}, in σ, within `carve` or `buffer` Å of atoms."
+    return contour
 
 
-@word("isosurface")
-def isosurface(
-    space: Workspace,
-    name: str,
-    map: str,
-    level: float = 1,
-    selection: str = "",
-    buffer: float = 0,
-    state: int = 1,
-    carve: float = 0,
-) -> None:
-    """`isomesh`, as a solid surface."""
-    _contour(space, "solid", name, map, level, selection, carve or buffer + _LEAST_ZONE)
+word("isomesh")(_contouring("mesh"))
+word("isosurface")(_contouring("solid"))
 
 
 @word("isolevel")
