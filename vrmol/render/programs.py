@@ -2,6 +2,8 @@
 
 import ctypes
 import re
+import statistics
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from pathlib import Path
@@ -47,6 +49,7 @@ DIALECTS = {
 }
 _INCLUDE = re.compile(r'^#include "(.+)"$', re.MULTILINE)
 _PLAIN = {bool, int, float, tuple}
+_CACHED_S = 0.004  # Mesa takes about 1 ms over a program that it knows, and 10 ms over a new one.
 _COMPLETION_STATUS = 0x91B1
 
 
@@ -111,7 +114,7 @@ def _plain(value: Any) -> Any:
 
 class _Variant:
     def __init__(self, sources: Mapping[str, str], feedback: Sequence[str]) -> None:
-        self._label = " and ".join(sources)
+        self._label, start_s = " and ".join(sources), time.thread_time()
         self.name = GL.glCreateProgram()
         self._shaders = []
         for file, source in sources.items():
@@ -124,6 +127,7 @@ class _Variant:
         if feedback:
             _capture(self.name, feedback)
         GL.glLinkProgram(self.name)
+        self.compile_s = time.thread_time() - start_s
         self._uniforms: dict[str, tuple[int, tuple[str, Callable[[Any], Iterable[Any]]]]] = {}
         self._units: dict[str, int] = {}
         self._held: dict[str, Any] = {}  # As last set, since a call costs more than a look.
@@ -214,6 +218,11 @@ class Program:
         """Whether the driver has finished all its variants."""
         return all(variant.linked() for variant in self._variants.values())
 
+    @property
+    def compile_s(self) -> float:
+        """The CPU time that its slowest variant took this thread."""
+        return max(variant.compile_s for variant in self._variants.values())
+
     def use(self, **values: Any) -> None:
         """Makes it current and sets uniforms; a sampler takes anything with `bind(unit)`.
 
@@ -260,6 +269,11 @@ class Programs:
             if self._parallel:
                 self._compiling.append(self._programs[files])
         return self._programs[files]
+
+    @property
+    def were_compiled_anew(self) -> bool:
+        """Whether the driver's cache lacked them, to judge by the time that most of them took."""
+        return statistics.median(each.compile_s for each in self._programs.values()) > _CACHED_S
 
     def ready(self, **coming: bool) -> bool:
         """False while the driver still compiles on threads of its own. Each call starts one of the

@@ -18,7 +18,7 @@ from vrmol.render.surface import SurfaceDraw
 _SHARE_S = 0.002  # Of a frame, though one step may take far longer.
 
 
-def _small_plans(resident: ResidentDrawing) -> Iterator[tuple[Hashable, Plan]]:
+def small_plans(resident: ResidentDrawing) -> Iterator[tuple[Hashable, Plan]]:
     """A plan of one item for each way of drawing, with a name for that way."""
     item, blob = np.zeros((1, 2), np.int32), np.zeros(1, BLOB)
     for index, layer in enumerate(each.layer for each in resident.layers):
@@ -49,9 +49,7 @@ class ShaderWarmUp:
         self._own = self._done.setdefault(state, set())
         if self._seen.get(resident) != state:
             self._seen[resident] = state
-            self._waiting[resident] = {
-                k: p for k, p in _small_plans(resident) if k not in self._own
-            }
+            self._waiting[resident] = {k: p for k, p in small_plans(resident) if k not in self._own}
             return False
         self._plans = self._waiting[resident]
         self._surfaces = [small for small in (False, True) if ("surface", small) not in self._own]

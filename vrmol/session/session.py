@@ -33,6 +33,7 @@ from vrmol.session.plot_filler import PlotFiller
 from vrmol.session.reading_settings import without_reading_settings
 from vrmol.session.saving import Saver
 from vrmol.session.screenshot_saver import ScreenshotSaver
+from vrmol.session.shader_primer import ShaderPrimer
 from vrmol.session.trace import TraceWriter
 from vrmol.session.worker_roles import ROLES
 from vrmol.structures.catalogue import Catalogue
@@ -92,6 +93,7 @@ class Session:
         self._plots = PlotFiller(self.hub)
         self._pictures = PictureSaver(self.hub)
         self._screenshots = ScreenshotSaver(self.hub, self._saver)
+        self._primer = ShaderPrimer()
         self._close_by = math.inf
         self._published = -1  # The last revision that the workers were sent.
         self._polled_at = 0.0
@@ -130,6 +132,7 @@ class Session:
             self._leave_simulation()
             self._pictures.close(self._say)
             self._console.close()
+            self._primer.close()
             self._plots.close(self._say)
             try:
                 self._close_saver(crashed)  # It needs the structures in shared memory.
@@ -195,6 +198,8 @@ class Session:
                         self._tell(_NOT_ALL_SHOWN, on_terminal=False)
                     self.shown_at = self.shown_at or at
                 self._record(name, at, fields)
+            case e.FirstDrawn():
+                self._primer.follow(event, self.live.settings)
             case e.Submitted(action, action_id):
                 self._try(action, action_id)
             case e.Reply():

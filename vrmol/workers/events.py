@@ -231,6 +231,14 @@ class TimeStep(PaneState):
 
 
 @dataclass(frozen=True)
+class FirstDrawn(Event):
+    """The renderer has drawn its first molecule."""
+
+    compiled_anew: bool  # The driver's cache did not hold the shaders.
+    has_copies: bool
+
+
+@dataclass(frozen=True)
 class DisplayOpened(Event):
     """The renderer has its display."""
 

@@ -34,7 +34,7 @@ class FrameLoop:
 
     def __init__(self, link: Link, display: Display) -> None:
         self._link, self._display = link, display
-        programs = Programs()
+        programs = self._programs = Programs()
         self._renderer, self._intake = Renderer(programs), Intake(link, display, programs)
         self._budgets = FrameBudgets(link, display, self._intake)
         self._decider = Decider(link, display, self._intake, self._budgets.governor)
@@ -43,7 +43,7 @@ class FrameLoop:
         self._screenshots, self._rest = ScreenshotTimer(), Rest()
         self._decision: Decision | None = None
         self._due_at = -math.inf  # Of the next decision.
-        self._period_s, self._in_headset = 0.0, False
+        self._period_s, self._in_headset, self._has_drawn = 0.0, False, False
         self._images: list[EyeImage] = []
         self._traced: dict[str, object] = {}
         self._after_ms = 0.0  # Spent since the frame before was submitted.
@@ -109,8 +109,12 @@ class FrameLoop:
         lasts_s = self._budgets.decision_period_s(self._period_s, self._in_headset)
         decision = self._decider.decide(sight, sights, status, self._period_s, now, lasts_s > 0)
         self._decision, self._traced, self._due_at = decision, {}, now + lasts_s
-        if decision.fields:
+        if decision.fields and not self._has_drawn:
+            self._has_drawn = True
             self._pauses.settle()
+            has_copies = any(c.resident and c.resident.atoms.has_copies for c in decision.contents)
+            if self._period_s:  # With no budget, no frame can be late.
+                self._link.publish(e.FirstDrawn(self._programs.were_compiled_anew, has_copies))
         return decision
 
     def _draw(
