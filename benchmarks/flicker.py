@@ -1,8 +1,8 @@
 """How much edges flicker under a slow turn, with multisampling and with a five-tap blend.
 
-A film of 1TII turns by a tenth of a degree a frame, under full light. Its error is its difference
-from the same film at four times the resolution, and its flicker the root mean square of that error's
-change from frame to frame. The peer is the blend in the manner of FXAA that version 0.1 used.
+A film of 1TII turns by 3 degrees a second at 90 Hz, under full light. Its error is its difference
+from the same film at six times the resolution, and its flicker the root mean square of that error's
+change from frame to frame. The peer is the blend in the manner of FXAA of version 0.1.
 """
 
 import json
@@ -17,7 +17,10 @@ from vrmol.core.arrays import Floats
 from vrmol.render.context import headless_context
 from vrmol.system.paths import EXAMPLE
 
-_SIZE, _FRAMES, _DEGREES, _FINER = (400, 350), 10, 0.1, 4
+_SIZE, _FRAMES, _DEGREES, _FINER = (240, 233), 6, 3 / 90, 6
+_WHOLE_ROWS = (
+    700  # The film is the middle third of such a picture, whose outlines are a pixel wide.
+)
 
 
 def _five_tap_blend(picture: Floats) -> Floats:
@@ -37,27 +40,31 @@ def _flicker(film: list[Floats], truth: list[Floats]) -> float:
 
 def measure(_: Path) -> dict[str, float]:
     from tests.render.drawing_rig import Easel, look_of
-    from vrmol.render.frame import SCREEN_SPACE
+    from vrmol.render.frame import FOUR_SAMPLES, SCREEN_SPACE, SHADED_SAMPLES
 
+    ways = {
+        "four_samples": {"antialiasing": FOUR_SAMPLES},
+        "shaded_samples": {"antialiasing": SHADED_SAMPLES},
+        "blend": {},
+        "truth": {"resolution_scale": _FINER},
+    }
     figures = {}
     for look in ("cartoon", "spheres", "sticks"):
-        smooth, blended, truth = [], [], []
+        films: dict[str, list[Floats]] = {way: [] for way in ways}
         with Easel(EXAMPLE, look_of(look)) as easel:
             home = easel.drawing.home
             for step in range(_FRAMES):
                 turn = Rotation.from_euler("y", _DEGREES * step, degrees=True).as_matrix()
-                camera = msgspec.structs.replace(
-                    home, rotation=tuple(map(tuple, turn @ home.rotation))
-                )
-                frame = easel.frame(_SIZE, camera, effects=SCREEN_SPACE)
-                sampled, plain, fine = (
-                    easel.draw(replace(frame, **change))[0][0][..., :3] / 255
-                    for change in ({"multisampled": True}, {}, {"resolution_scale": _FINER})
-                )
-                smooth.append(sampled)
-                blended.append(_five_tap_blend(plain))
-                truth.append(fine.reshape(_SIZE[1], _FINER, _SIZE[0], _FINER, 3).mean(axis=(1, 3)))
-        figures[f"{look}_flicker_over_blend"] = _flicker(smooth, truth) / _flicker(blended, truth)
+                rotation = tuple(map(tuple, turn @ home.rotation))
+                camera = msgspec.structs.replace(home, rotation=rotation, radius=home.radius / 3)
+                frame = easel.frame(_SIZE, camera, effects=SCREEN_SPACE, whole_rows=_WHOLE_ROWS)
+                for way, change in ways.items():
+                    films[way].append(easel.draw(replace(frame, **change))[0][0][..., :3] / 255)
+        shape = _SIZE[1], _FINER, _SIZE[0], _FINER, 3
+        truth = [picture.reshape(shape).mean(axis=(1, 3)) for picture in films["truth"]]
+        peer = _flicker([*map(_five_tap_blend, films["blend"])], truth)
+        for way in ("four_samples", "shaded_samples"):
+            figures[f"{look}_{way}_over_blend"] = _flicker(films[way], truth) / peer
     return figures
 
 

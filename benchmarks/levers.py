@@ -23,14 +23,16 @@ _SIZE, _REPEATS, _LOOKS = (640, 480), 6, ("cartoon", "spheres", "sticks")
 _STEPS = {
     "direct": {},
     "light": {"effects": 1},
-    "light_antialiasing": {"effects": 1, "multisampled": True},
+    "light_antialiasing": {"effects": 1, "antialiasing": 1},
     "light_effects": {"effects": 2},
-    "all": {"effects": 2, "multisampled": True},
+    "shading": {"effects": 2, "antialiasing": 2},
+    "all": {"effects": 2, "antialiasing": 1},
 }
 _LEVERS = {  # The steps that each lever leads from and to.
     "light": ("direct", "light"),
     "antialiasing": ("light", "light_antialiasing"),
     "effects": ("light", "light_effects"),
+    "shading": ("all", "shading"),
 }
 
 
@@ -61,7 +63,7 @@ def measure(_: Path) -> dict[str, float]:
         gain = np.mean([run[without][0] - run[together][0] for run in runs])
         cost = np.mean([(run[together][1] - run[without][1]) / run["direct"][1] for run in runs])
         figures |= {f"{lever}_gain": gain, f"{lever}_cost": cost, f"{lever}_ratio": gain / cost}
-    return figures | {"error_with_all": np.mean([run["all"][0] for run in runs])}
+    return figures | {"error_with_all": np.mean([run["shading"][0] for run in runs])}
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ uniform IntTable rims;
 uniform float thickness;
 uniform bool strip;  // It is one flat polygon, seen from both sides.
 
-out vec3 normal;
+centroid out vec3 normal;
 out vec2 light;
 flat out vec4 colour;
 

@@ -6,7 +6,7 @@
 uniform bool strip;
 uniform float opacity;
 
-in vec3 normal;
+centroid in vec3 normal;
 in vec2 light;
 flat in vec4 colour;
 

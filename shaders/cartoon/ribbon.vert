@@ -21,12 +21,12 @@ uniform bool strip;
 uniform bool backs_show;  // Then they fill any crack, and lids would only clutter a cut.
 
 #ifdef LIT_VERTICES
-out vec4 lit;
+centroid out vec4 lit;
 vec3 normal;
 vec2 light;
 vec4 colour;
 #else
-out vec3 normal;
+centroid out vec3 normal;
 out vec2 light;
 flat out vec4 colour;
 #endif

@@ -32,6 +32,7 @@ struct EyeCamera {
     vec4 cutaway_axis;  // From the head; and one over the distance from there to the disc.
     vec4 scene_bounds;  // The sphere around all that is shown.
     float eye_number;
+    float edge_sharpness;  // One over the pixels across which an impostor's cover falls to 0.
     vec4 unused[8];  // Up to 512 bytes, the step between the eyes' blocks.
 };
 
@@ -40,6 +41,7 @@ layout(std140) uniform Camera {
 };
 
 // Each field goes by its bare name. These are the same for both eyes,
+#define edge_sharpness cameras[0].edge_sharpness
 #define effects cameras[0].effects
 #define metres_per_angstrom cameras[0].metres_per_angstrom
 #define background cameras[0].background

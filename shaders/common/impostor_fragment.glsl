@@ -18,7 +18,7 @@ float pixel_cover = 1.0;  // With MULTISAMPLED it goes out as alpha, which becom
 // Whether a ray that passes `inside` Å within a shape's outline draws anything.
 bool covers(float inside, float depth) {
 #if MULTISAMPLED
-    pixel_cover = min(0.5 + inside * pixels_per_angstrom(depth), pixel_cover);
+    pixel_cover = min(0.5 + edge_sharpness * inside * pixels_per_angstrom(depth), pixel_cover);
     return pixel_cover > 0.125;
 #else
     return inside > 0.0;

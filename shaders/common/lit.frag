@@ -1,7 +1,7 @@
 // For triangles of a few pixels, whose vertices were lit: their fragments would outnumber them.
 #include "common/mesh_fragment.glsl"
 
-in vec4 lit;
+centroid in vec4 lit;
 
 out vec4 pixel;
 

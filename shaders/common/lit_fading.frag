@@ -1,7 +1,7 @@
 // `lit.frag` where the premultiplied colour fades to nothing, and then must leave no depth.
 #include "common/mesh_fragment.glsl"
 
-in vec4 lit;
+centroid in vec4 lit;
 
 out vec4 pixel;
 

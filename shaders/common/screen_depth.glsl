@@ -3,10 +3,10 @@
 
 #if MULTISAMPLED && !defined(GL_ES)
 uniform sampler2DMS depths;
-const int DEPTH_SAMPLES = 4;
+#define OWN_SAMPLE gl_SampleID
 #else
 uniform sampler2D depths;
-const int DEPTH_SAMPLES = 1;
+#define OWN_SAMPLE 0
 #endif
 
 const float NOTHING = 1e7;

@@ -1,4 +1,5 @@
 // Lays black over the picture where it is occluded, and just outside the edges of nearer things.
+// It runs for each sample, so that it is as smooth as the edges are.
 #include "common/screen_depth.glsl"
 #include "common/shading.glsl"
 
@@ -47,12 +48,12 @@ float occlusion_at(ivec2 pixel, float depth) {
 }
 #endif
 
-float outline_at(ivec2 pixel, int number) {
-    float depth = sample_depth(pixel, number), darkness = 0.0;
+float outline_at(ivec2 pixel, float depth) {
+    float darkness = 0.0;
     for (int k = 0; k < 4; k++) {
         vec2 direction = k < 2 ? vec2(k, 1 - k) : vec2(0.7071, k == 2 ? 0.7071 : -0.7071);
         ivec2 offset = ivec2(round(direction * outline_pixels));
-        float one = sample_depth(pixel + offset, number), other = sample_depth(pixel - offset, number);
+        float one = sample_depth(pixel + offset, OWN_SAMPLE), other = sample_depth(pixel - offset, OWN_SAMPLE);
         float nearest = min(one, other);
         // A steep slope falls away on the other side as much as it rises on this one.
         float rise = depth - nearest - min(max(max(one, other) - depth, 0.0), 4.0 * outline_step);
@@ -64,14 +65,10 @@ float outline_at(ivec2 pixel, int number) {
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    float depth = depth_at(pixel), kept = 1.0;
+    float depth = sample_depth(pixel, OWN_SAMPLE), kept = 1.0;
     if (occlusion_strength > 0.0 && depth < NOTHING) {
         kept -= 0.7 * occlusion_strength * occlusion_at(pixel, depth) * (1.0 - fog_at(depth));
     }
-    if (outline_strength > 0.0) {
-        float outline = 0.0;  // Found for each sample, so that it is as smooth as the edge.
-        for (int number = 0; number < DEPTH_SAMPLES; number++) outline += outline_at(pixel, number);
-        kept *= 1.0 - outline_strength * outline / float(DEPTH_SAMPLES);
-    }
+    if (outline_strength > 0.0) kept *= 1.0 - outline_strength * outline_at(pixel, depth);
     black = vec4(0.0, 0.0, 0.0, 1.0 - kept);
 }

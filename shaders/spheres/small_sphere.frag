@@ -1,6 +1,7 @@
 // A sphere of a few pixels; see `small_sphere_vertex.glsl`. It reads no uniform and takes no power,
 // which on a software rasteriser are most of the cost of `sphere.frag`.
 #include "common/conservative_depth.glsl"
+#include "common/camera.glsl"
 
 flat in vec4 to_frame;
 flat in vec4 to_depth;
@@ -16,7 +17,7 @@ void main() {
     vec2 place = vec2(dot(to_frame.xy, offset), dot(to_frame.zw, offset));
     float room = 1.0 - dot(place, place);
 #if MULTISAMPLED
-    float cover = min(0.5 + (1.0 - length(place)) / length(to_frame.xy), 1.0);
+    float cover = min(0.5 + edge_sharpness * (1.0 - length(place)) / length(to_frame.xy), 1.0);
     if (cover <= 0.125) discard;
     place *= inversesqrt(max(1.0 - room, 1.0));
     room = max(room, 0.0);

@@ -1,4 +1,5 @@
 // An atom's sprite, less what is inside its neighbours; see `sprite_atom.vert`.
+#include "common/camera.glsl"
 #include "sprites/sprite_fragment.glsl"
 
 flat in mat4 cuts;
@@ -10,7 +11,7 @@ void main() {
     vec2 light = atlas_light(on_sphere);
     if (height < top) light = textureLod(atlas, vec2(0.5), 0.0).xy;
     bool cut = any(greaterThan(vec4(on_sphere, height, 1.0) * cuts, vec4(0.0)));
-    float cover = MULTISAMPLED == 1 ? min(0.5 + room / fwidth(room), 1.0) : float(room > 0.0);
+    float cover = MULTISAMPLED == 1 ? min(0.5 + edge_sharpness * room / fwidth(room), 1.0) : float(room > 0.0);
     if (cover <= 0.125 || cut || height < max(-top, slab_heights.y)) discard;
     write_sprite(light);
     pixel.a = cover;

@@ -4,7 +4,7 @@
 out vec4 place;  // In eye space, and the distance from the focus.
 out float kept;
 out vec4 surface_colour;
-out vec4 normal;  // And the curvature.
+centroid out vec4 normal;  // And the curvature.
 out vec2 light;
 
 uniform float paleness;

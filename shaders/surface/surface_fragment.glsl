@@ -4,7 +4,7 @@
 
 in vec4 place;
 in vec4 surface_colour;
-in vec4 normal;
+centroid in vec4 normal;
 in vec2 light;
 
 out vec4 pixel;

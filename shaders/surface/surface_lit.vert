@@ -4,7 +4,7 @@
 #include "common/shading.glsl"
 #include "surface/surface_vertex.glsl"
 
-out vec4 lit;
+centroid out vec4 lit;
 
 void main() {
     vec3 position = eye_position();

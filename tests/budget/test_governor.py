@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from vrmol.budget.feedback_controller import Controller
 from vrmol.budget.governor import ContextLoad, Governor
+from vrmol.budget.quality_steps import Lighting
 from vrmol.budget.window_rate import WindowRate
 from vrmol.config.settings import FrameSettings
 
@@ -46,7 +47,7 @@ class Machine:
     def run(self, seconds):
         frames = []
         for _ in range(round(seconds * 1000 / PERIOD_MS)):
-            quality = self.governor.decide(SETTINGS, 2, PERIOD_MS, self.context, self.now)
+            quality = self.governor.decide(SETTINGS, Lighting(2), PERIOD_MS, self.context, self.now)
             pixels, pace = (
                 quality.resolution_scale**2,
                 self.slowdown * self.noise.uniform(0.95, 1.05),
@@ -118,7 +119,7 @@ def test_floors_that_do_not_fit_are_kept_and_reported():
 
 
 def test_no_period_lifts_every_budget():
-    quality = Governor().decide(SETTINGS, 2, 0.0, ContextLoad(1e9, 4.0), 0.0)
+    quality = Governor().decide(SETTINGS, Lighting(2), 0.0, ContextLoad(1e9, 4.0), 0.0)
     assert (quality.triangle_target, quality.context_target) == (math.inf, math.inf)
     assert (quality.effects, quality.resolution_scale) == (2, 1.0)
 

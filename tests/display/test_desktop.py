@@ -167,8 +167,8 @@ def test_a_window_at_rest_sharpens_stops_drawing_and_wakes(x11, tmp_path):
     starved = ("--set", "frame.share=0.1", "--fps", 200, "--set", "focus.marker=false")
     with Viewer(x11, tmp_path, *look, *starved) as viewer:
         viewer.place_window()
-        refined = viewer.frame_where(lambda frame: frame["multisampled"] and frame["effects"] == 2)
-        assert refined["resolution_scale"] == 1 and refined["error_px"] == 0.5
+        refined = viewer.frame_where(lambda frame: frame["resolution_scale"] == 2)
+        assert (refined["antialiasing"], refined["effects"], refined["error_px"]) == (1, 2, 0.5)
         assert min(frame["resolution_scale"] for frame in viewer.events("frame")) < 1
 
         def rests():
@@ -184,4 +184,4 @@ def test_a_window_at_rest_sharpens_stops_drawing_and_wakes(x11, tmp_path):
         viewer.wait(lambda: np.array_equal(viewer.screen()[:150, :300], before[:150]))
         count = len(viewer.events("frame"))
         drag(viewer, 1, (100, 120), (160, 120))
-        assert not viewer.events("frame")[count]["multisampled"]
+        assert not viewer.events("frame")[count]["antialiasing"]

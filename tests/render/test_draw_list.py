@@ -67,11 +67,11 @@ def counted(monkeypatch, *names):
 
 
 @pytest.mark.parametrize("slab", [None, (-5.0, 20.0)])
-@pytest.mark.parametrize("multisampled", [False, True])
-def test_one_pass_and_two_give_the_same_picture(easel, slab, multisampled):
+@pytest.mark.parametrize("antialiasing", range(3))
+def test_one_pass_and_two_give_the_same_picture(easel, slab, antialiasing):
     pictures, counts = [], []
     for passes in (1, 2):
-        look = {"effects": SCREEN_SPACE, "style": Style(slab=slab), "multisampled": multisampled}
+        look = {"effects": SCREEN_SPACE, "style": Style(slab=slab), "antialiasing": antialiasing}
         pictures.append(
             [colours for colours, _ in easel.draw(stereo(easel, passes, marks=MARKS, **look))]
         )

@@ -30,7 +30,7 @@ def frame_of(easel, lighting, **changes):
     lighting = msgspec.structs.replace(easel.settings.lighting, **NOTHING | lighting)
     settings = msgspec.structs.replace(easel.settings, lighting=lighting)
     changes = {"effects": SCREEN_SPACE, "style": Style(background="white")} | changes
-    changes["multisampled"] = lighting.antialias and changes["effects"] >= SHADOWS
+    changes["antialiasing"] = lighting.antialias and changes["effects"] >= SHADOWS
     return easel.frame(changes.pop("size", SIZE), Camera(radius=9), settings=settings, **changes)
 
 

@@ -75,7 +75,7 @@ def _draw_all(settings: Settings, has_copies: bool, look: Look) -> None:
         triangle = PatchSelection(np.zeros(3), 1.0, patch, patch, 1, 0.0, False)
         surfaces = [SurfaceDraw(pool, triangle, 1.0, 1.0, small=small) for small in (False, True)]
         for style in (Style(), Style(slab=(-5.0, 5.0))):
-            frame = replace(frame, style=style, multisampled=smooth)
+            frame = replace(frame, style=style, antialiasing=smooth)
             for _, plan.plan in small_plans(resident):
                 list(plan.upload())
                 renderer.draw(frame, PaneContents(resident, [plan]))

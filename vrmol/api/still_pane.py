@@ -26,7 +26,14 @@ from vrmol.drawing.maps.parts import MapParts
 from vrmol.lod.first_plan import finest_cost
 from vrmol.lod.plan import PlanResult, whole_plan
 from vrmol.lod.region import RING_STRETCH
-from vrmol.render.frame import DIRECT_LIGHT, SCREEN_SPACE, SUPERSAMPLING, Frame
+from vrmol.render.frame import (
+    DIRECT_LIGHT,
+    FOUR_SAMPLES,
+    ONE_SAMPLE,
+    SCREEN_SPACE,
+    SUPERSAMPLING,
+    Frame,
+)
 from vrmol.render.gl import release_all
 from vrmol.render.programs import Programs
 from vrmol.render.renderer import Renderer
@@ -125,7 +132,7 @@ class StillPane:
             settings,
             SCREEN_SPACE if full else DIRECT_LIGHT,
             SUPERSAMPLING if full and roomy else 1.0,
-            full and settings.lighting.antialias,
+            FOUR_SAMPLES if full and settings.lighting.antialias else ONE_SAMPLE,
             transparent=transparent,
             outlines_selection=False,
         )

@@ -56,6 +56,11 @@ class Controller:
         """The time that `count` units are expected to take; 0 until measured."""
         return (self._unit_ms.value or 0.0) * count
 
+    def expect(self, factor: float) -> None:
+        """Takes the news that each unit will cost so many times as much, before it is measured."""
+        if self._unit_ms.value:
+            self._unit_ms.value *= factor
+
     def affordable(self, allowed_ms: float) -> float:
         """The units that fit in a time; without limit until measured."""
         return allowed_ms / self._unit_ms.value if self._unit_ms.value else math.inf

@@ -13,8 +13,8 @@ from collections.abc import Mapping
 from vrmol.budget.feedback_controller import Controller, Estimate
 from vrmol.budget.maps import MapController, MapLoad
 from vrmol.budget.quality_steps import (
-    ANTIALIASING,
     LEVERS,
+    Lighting,
     QualityStep,
     StepChooser,
     quality_steps_for,
@@ -50,7 +50,7 @@ class Quality:
     isosurface_target: float = math.inf  # Triangles for one eye.
     volume_sampling: float = 1.0  # The share of the full count of samples.
     planned_scale: float = 1.0  # The step's resolution, which one costly frame may fall below.
-    multisampled: bool = False
+    antialiasing: int = 0
 
 
 @frame_value
@@ -90,7 +90,7 @@ class Governor:
         self._context = Controller(_FIRST_CONTEXT, growth=1.12)
         self._maps = MapController()
         self._fixed_ms, self._levers_ms = Estimate(), Estimate()
-        self._limits: tuple[FrameSettings, int, bool] | None = None
+        self._limits: tuple[FrameSettings, Lighting] | None = None
         self._fitted_at: float | None = None
         self._triangles = 0
         self._period_ms = 0.0
@@ -101,15 +101,14 @@ class Governor:
     def decide(
         self,
         settings: FrameSettings,
-        most_effects: int,
+        most: Lighting,
         period_ms: float,
         context: ContextLoad,
         now_s: float,
-        multisampled: bool = False,
     ) -> Quality:
         """Chooses the quality of the next frames. A period of 0 lifts every budget."""
         self._period_ms = period_ms
-        self._follow_limits(settings, most_effects, multisampled)
+        self._follow_limits(settings, most)
         if not period_ms:
             return _at_step(self._steps.steps[0], math.inf, math.inf)
         aim_ms = settings.share * period_ms * (1 - self._margin)
@@ -138,7 +137,7 @@ class Governor:
             self._maps.triangles,
             self._maps.sampling,
             step.resolution_scale,
-            step.multisampled,
+            step.antialiasing,
         )
         spare_ms = free_ms - floor_ms - context_ms
         is_full = spare_ms < -band_ms and not reducible_ms
@@ -155,12 +154,14 @@ class Governor:
                 coarsest_ms = context_ms + usable_ms
             self._consider(above, free_ms + reducible_ms, true_ms, coarsest_ms, context_ms, now_s)
         if self._steps.step is not step:
+            for controller in (self._surface, self._context):
+                controller.expect(self._steps.step.on_shapes / step.on_shapes)
             self._fixed_ms, self._levers_ms = Estimate(self._fixed_ms.value), Estimate()
         self._note_fit(spare_ms + period_ms - aim_ms >= 0, now_s)
         fair_ms = (
             _time_at(context_ms, context.error_px, 2 * _TRUE_SHAPE_PX, settings) + 2 * floor_ms
         )
-        fair_ms /= step.resolution_scale * (1 + step.multisampled * LEVERS[ANTIALIASING].on_shapes)
+        fair_ms /= step.resolution_scale * step.on_shapes
         self.least_ms = (self._fixed_ms.value or 0.0) + fair_ms
         return quality
 
@@ -196,10 +197,8 @@ class Governor:
         self._margin += _MARGIN_STEP if overran else -_MARGIN_DECAY * self._period_ms / 1000
         self._margin = min(max(self._margin, 0.0), _MOST_MARGIN)
 
-    def _follow_limits(
-        self, settings: FrameSettings, most_effects: int, multisampled: bool
-    ) -> None:
-        before, self._limits = self._limits, (settings, most_effects, multisampled)
+    def _follow_limits(self, settings: FrameSettings, most: Lighting) -> None:
+        before, self._limits = self._limits, (settings, most)
         if before != self._limits:
             steps = quality_steps_for(*self._limits)
             if before is None or steps != self._steps.steps:
@@ -260,7 +259,7 @@ class Governor:
 
 def _at_step(step: QualityStep, triangles: float, context: float) -> Quality:
     scale = step.resolution_scale
-    return Quality(triangles, context, step.effects, scale, math.inf, 1.0, scale, step.multisampled)
+    return Quality(triangles, context, step.effects, scale, math.inf, 1.0, scale, step.antialiasing)
 
 
 def _time_at(context_ms: float, error_px: float, other_px: float, settings: FrameSettings) -> float:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from vrmol.config.settings import FrameSettings
 
 LIGHT, ANTIALIASING, EFFECTS = "light", "antialiasing", "effects"  # Parts of a frame, and levers.
+SHADING = "sample shading"  # A lever with no pass of its own.
 _SCALE_STEP = 0.1
 _OVER_BUDGET_FRAMES = 4
 _SETTLE_FRAMES = 3  # For a change of step to reach the plan.
@@ -28,38 +29,58 @@ class Lever(NamedTuple):
 
 LEVERS = {
     LIGHT: Lever(0.3, 0.5),
-    ANTIALIASING: Lever(0.15, 1.5, on_shapes=0.5),
-    EFFECTS: Lever(0.1, 3.0),
+    EFFECTS: Lever(0.15, 3.0),
+    ANTIALIASING: Lever(0.1, 3.0, on_shapes=0.5),
+    SHADING: Lever(0.0, 0.0, on_shapes=3.0),
 }
 
 
 class QualityStep(NamedTuple):
-    """A level of lighting together with a resolution."""
+    """A level of lighting and of antialiasing together with a resolution, as `Frame` has them."""
 
     effects: int
     resolution_scale: float
-    multisampled: bool = False
+    antialiasing: int = 0
+
+    @property
+    def levers(self) -> tuple[str, ...]:
+        """Those that it has."""
+        return *(LIGHT, EFFECTS)[: self.effects], *(ANTIALIASING, SHADING)[: self.antialiasing]
+
+    @property
+    def on_shapes(self) -> float:
+        """The factor by which its levers raise the time of all that is drawn."""
+        return math.prod(1 + LEVERS[lever].on_shapes for lever in self.levers)
 
     def lever_over(self, lower: "QualityStep") -> str | None:
         """The lever that it has and the next step down has not; None for more pixels."""
-        if self.multisampled != lower.multisampled:
-            return ANTIALIASING
-        return None if self.effects == lower.effects else (LIGHT, EFFECTS)[self.effects - 1]
+        return next((lever for lever in self.levers if lever not in lower.levers), None)
 
 
-def quality_steps_for(
-    settings: FrameSettings, most_effects: int, multisampled: bool
-) -> list[QualityStep]:
+class Lighting(NamedTuple):
+    """The most that the user's settings allow."""
+
+    effects: int
+    antialias: bool = False
+    in_headset: bool = False  # There flicker is worse than flat light, as the head never rests.
+
+
+def quality_steps_for(settings: FrameSettings, most: Lighting) -> list[QualityStep]:
     """The quality steps, from the best to the cheapest. Supersampling goes before any lighting."""
     high = settings.max_resolution_scale
     low = min(settings.min_resolution_scale, high)
     count = math.ceil(round((high - low) / _SCALE_STEP, 6))
     scales = [round(max(high - step * _SCALE_STEP, low), 3) for step in range(count + 1)]
-    full, least = min(high, 1.0), min(settings.min_effects, most_effects)
-    middle = min(max(least, 1), most_effects)  # Antialiasing goes after screen-space light.
+    full, least, sampled = (
+        min(high, 1.0),
+        min(settings.min_effects, most.effects),
+        int(most.antialias),
+    )
+    middle = min(max(least, 1), most.effects) if most.in_headset else most.effects
     steps = [
-        *(QualityStep(most_effects, scale, multisampled) for scale in scales if scale > full),
-        *(QualityStep(e, full, multisampled) for e in range(most_effects, middle - 1, -1)),
+        *(QualityStep(most.effects, scale, 2 * sampled) for scale in scales if scale > full),
+        QualityStep(most.effects, full, 2 * sampled),
+        *(QualityStep(effects, full, sampled) for effects in range(most.effects, middle - 1, -1)),
         *(QualityStep(effects, full) for effects in range(middle, least - 1, -1)),
         *(QualityStep(least, scale) for scale in scales if scale < full),
     ]
@@ -72,11 +93,12 @@ class StepChooser:
     def __init__(self, steps: list[QualityStep], starts_low: bool) -> None:
         """With `starts_low`, the first frames have none of the costlier levers."""
         self.steps = steps
+        left_out = {SHADING, ANTIALIASING, EFFECTS} if starts_low else {SHADING}
+        left_out -= set(steps[-1].levers)
         self.index = next(
             index
             for index, step in enumerate(steps)
-            if index == len(steps) - 1
-            or (step.resolution_scale <= 1 and not (starts_low and self._is_costly(index)))
+            if step.resolution_scale <= 1 and left_out.isdisjoint(step.levers)
         )
         self.frames_here = 0
         self._lever_costs: dict[str, float] = {}  # In units of the machine's pace at the time.
@@ -102,14 +124,10 @@ class StepChooser:
     def measure(self, parts_ms: Mapping[str, float], pace: float) -> None:
         """Takes the times of a frame at the present step."""
         self.frames_here += 1
-        step = self.step
-        for lever, is_on in zip(
-            LEVERS, (step.effects, step.multisampled, step.effects > 1), strict=True
-        ):
-            if is_on:
-                cost = parts_ms.get(lever, 0.0) / pace
-                known = self._lever_costs.get(lever, cost)
-                self._lever_costs[lever] = known + 0.2 * (min(cost, 2 * known or cost) - known)
+        for lever in self.step.levers:
+            cost = parts_ms.get(lever, 0.0) / pace
+            known = self._lever_costs.get(lever, cost)
+            self._lever_costs[lever] = known + 0.2 * (min(cost, 2 * known or cost) - known)
 
     def lever_ms(self, lever: str, pace: float, fixed_ms: float, now_s: float) -> float:
         """What a lever's own passes cost. A dear one is slowly forgotten, and so tried again."""
@@ -145,6 +163,3 @@ class StepChooser:
     def go_up(self, now_s: float) -> None:
         """Takes the step above."""
         self.index, self.frames_here, self._stepped_up_at = self.index - 1, 0, now_s
-
-    def _is_costly(self, index: int) -> bool:
-        return self.steps[index].lever_over(self.steps[index + 1]) in (ANTIALIASING, EFFECTS)

@@ -27,6 +27,7 @@ RESTING: dict[Hashable, Call] = {
             GL.GL_CLIP_DISTANCE1,
             GL.GL_SAMPLE_ALPHA_TO_COVERAGE,
             GL.GL_SAMPLE_ALPHA_TO_ONE,
+            GL.GL_SAMPLE_SHADING,
         )
     },
     "glColorMask": ("glColorMask", True, True, True, True),
@@ -46,7 +47,7 @@ _DRAWS = (
     "glDrawElementsBaseVertex",
     "glDrawElementsInstanced",
 )
-_OTHER_WORK = ("glBlitFramebuffer", "glClear", "glFlush")
+_OTHER_WORK = ("glClear", "glFlush")
 
 
 class LinkedProgram(Protocol):
@@ -62,7 +63,7 @@ class LinkedProgram(Protocol):
 
 
 class Draw(NamedTuple):
-    """A draw, a clear or a copy, with all that it depends on."""
+    """A draw or a clear, with all that it depends on."""
 
     call: Call
     state: dict[Hashable, Call]
@@ -137,10 +138,7 @@ class Recorder:
 
     def _bind_framebuffer(self, target: int, name: int) -> None:
         self._direct["glBindFramebuffer"](target, name)
-        if target != GL.GL_READ_FRAMEBUFFER:
-            self._state["drawn"] = "glBindFramebuffer", int(GL.GL_DRAW_FRAMEBUFFER), name
-        else:
-            self._state["read"] = "glBindFramebuffer", target, name
+        self._state["framebuffer"] = "glBindFramebuffer", target, name
 
     def _bind_vertex_array(self, name: int) -> None:
         self._direct["glBindVertexArray"](name)

@@ -1,4 +1,4 @@
-"""Screen-space passes over the molecule's part of the picture: occlusion and outlines."""
+"""Screen-space passes: occlusion and outlines where the molecule is, and the resolve."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from vrmol.render.targets import Rectangle, Target, sized
 
 _REACH_SHARE, _LEAST_REACH = 0.16, 3.0  # Of the scene's radius; Å.
 _STEP_SHARE, _LEAST_STEP = 0.025, 0.8  # The same for the step in depth that makes an outline.
-_ROWS_PER_OUTLINE_PIXEL = 700
+_ROWS_PER_OUTLINE_PIXEL, _THINNEST_PX = 700, 0.5
 _COVER = "effects/molecule_box.vert"
 
 
@@ -38,7 +38,8 @@ class Effects:
             return
         occlusions = self._occlusions_for(frame, eyes, target)
         rows = frame.tile.picture_rows if frame.tile else frame.full_rows * frame.resolution_scale
-        width = max(round(rows / _ROWS_PER_OUTLINE_PIXEL), 1)
+        width = max(round(wanted := rows / _ROWS_PER_OUTLINE_PIXEL), 1)
+        faintness = min(max(wanted, _THINNEST_PX * frame.resolution_scale), 1)  # Of a thinner line.
         box = {"bounded": bounded, "depths": target.depth}
         self._no_vertices.bind()
         if settings.screen_occlusion and frame.tile is None:
@@ -59,13 +60,27 @@ class Effects:
                 margin=width + 1.0,
                 occlusions=occlusions.colour,
                 occlusion_strength=settings.screen_occlusion,
-                outline_strength=settings.outlines,
+                outline_strength=settings.outlines * faintness,
                 outline_pixels=width,
                 outline_step=max(_STEP_SHARE * frame.bounds.radius, _LEAST_STEP),
             )
             with blending():
                 GL.glDrawArrays(GL.GL_TRIANGLE_STRIP, 0, 4)
         target.bind()
+
+    def resolve(self, eyes: Sequence[Eye], samples: Target, target: Target) -> None:
+        """Fills the eyes' colours and depths in `target` from the multisampled ones."""
+        program = self._programs.get("effects/whole_eye.vert", "effects/resolve.frag")
+        across, up = samples.sample_offsets
+        target.bind()
+        self._no_vertices.bind()
+        GL.glDepthFunc(GL.GL_ALWAYS)
+        for _ in self._eyes.each(eyes):
+            program.use(
+                colours=samples.colour, depths=samples.depth, samples_across=across, samples_up=up
+            )
+            GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
+        GL.glDepthFunc(GL.GL_LESS)
 
     def release(self) -> None:
         """Frees its GL objects."""

@@ -12,6 +12,8 @@ from vrmol.scene.marks import Mark
 from vrmol.scene.state import Style
 
 DIRECT_LIGHT, SHADOWS, SCREEN_SPACE = range(3)  # The values of `Frame.effects`.
+# The values of `Frame.antialiasing`. With four samples, a pixel is shaded once or at each of them.
+ONE_SAMPLE, FOUR_SAMPLES, SHADED_SAMPLES = range(3)
 SUPERSAMPLING = 2.0  # The resolution scale of a still.
 
 
@@ -54,7 +56,7 @@ class Frame:
     settings: Settings
     effects: int = DIRECT_LIGHT  # The costliest lighting that the budget allows.
     resolution_scale: float = 1.0
-    multisampled: bool = False
+    antialiasing: int = ONE_SAMPLE
     progress: float = 1.0  # Of the atoms' glide to their last time step.
     gaze: GazeSpot | None = None  # Where the resolution is full, whatever its scale.
     hidden_areas: Sequence[Floats] = ()  # For each eye, (n, 3, 2) tangents that its lens hides.

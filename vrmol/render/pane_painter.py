@@ -12,7 +12,7 @@ from vrmol.render.caps import CapPainter
 from vrmol.render.draw_list import Recorder
 from vrmol.render.effects import Effects
 from vrmol.render.eyes import Eyes
-from vrmol.render.frame import Eye, Frame
+from vrmol.render.frame import FOUR_SAMPLES, ONE_SAMPLE, SHADED_SAMPLES, Eye, Frame
 from vrmol.render.gl import GL, release_all
 from vrmol.render.light import AtomLight
 from vrmol.render.maps import MapDraw, MapPainter
@@ -84,7 +84,7 @@ class PanePainter:
         switches = self._programs.switches
         switches["HAS_COPIES"] = bool(resident and resident.atoms.has_copies)
         switches["HAS_ATOM_LIGHT"] = frame.settings.lighting.mode == "full" or frame.effects > 0
-        switches["MULTISAMPLED"] = frame.multisampled
+        switches["MULTISAMPLED"] = frame.antialiasing != ONE_SAMPLE
 
     def bind(self, frame: Frame, eyes: Sequence[Eye], contents: PaneContents) -> None:
         """Sets the switches and binds the tables, for the draws of this pane that follow."""
@@ -99,6 +99,9 @@ class PanePainter:
         """Draws the pane that was bound. Unless it is `alone` in its part of the picture, only
         the last pane is `finishing` that."""
         frame, resident, maps = self._frame, contents.resident, contents.maps
+        if frame.antialiasing == SHADED_SAMPLES:
+            GL.glMinSampleShading(1.0)
+            GL.glEnable(GL.GL_SAMPLE_SHADING)
         self._draw_surfaces(contents.surface_draws, self.surface.draw_core)
         self._draw_isosurfaces(maps, self._maps.draw_solid)
         if resident:
@@ -108,6 +111,7 @@ class PanePainter:
             self._draw_blobs([contents.preview])
             _end_part(OTHER)
         self._draw_surfaces(contents.surface_draws, self.surface.draw_rim)
+        GL.glDisable(GL.GL_SAMPLE_SHADING)
         self._draw_caps(contents, target, see_through=False)
         if finishing:
             self._effects.darken(frame, self._placed, target, alone and contents.is_bounded)
@@ -255,7 +259,7 @@ class PanePainter:
 
     def _cover_by_alpha(self, wanted: bool) -> None:
         """An impostor's alpha is the share of the pixel that its shape covers."""
-        for capability in _COVERAGE if self._frame.multisampled else ():
+        for capability in _COVERAGE if self._frame.antialiasing == FOUR_SAMPLES else ():
             (GL.glEnable if wanted else GL.glDisable)(capability)
 
 

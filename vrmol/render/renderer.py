@@ -181,7 +181,7 @@ class Renderer:
 
         def unseen(draw: Callable[..., None], value: object) -> None:
             with Recorder() as recorder:
-                self._begin(self._multisampled if frame.multisampled else self._target)
+                self._begin(self._multisampled if frame.antialiasing else self._target)
                 pane.bind(frame, [changed(eye, rectangle=(0, 0, 0, 0)) for eye in eyes], contents)
                 draw(value)
                 recorder.end_part(COMPILING)
@@ -225,40 +225,38 @@ class Renderer:
         with Recorder() as recorder:
             self._clear(whole, layout, target)
             recorder.end_part(OTHER)
-            self._draw_picture(whole, viewports, layout, target, slots)
+            pictures = [(viewports, layout)]
             if layout.insets:
                 frame, contents = viewports[0].frame, viewports[0].contents
                 if contents.inset_plans is not None and not self._panes[0].has_selection:
                     contents = changed(contents, plans=contents.inset_plans)
                 narrow = Viewport(_inset_frame(frame, layout.insets), contents)
                 alone = changed(layout, eyes=layout.inset_eyes, panes=[layout.inset_eyes])
-                self._draw_picture(whole, [narrow], alone, target, slots)
-            if target.multisampled:
-                self._resolve(whole, layout, target)
-                recorder.end_part(ANTIALIASING)
+                pictures.append(([narrow], alone))
+            for picture in pictures:
+                self._draw_panes(*picture, target)
+            for _, own in pictures:
+                if self._target and target.multisampled:
+                    self._effects.resolve(own.eyes, target, self._target)
+                    recorder.end_part(ANTIALIASING)
+                self._draw_marks(whole, own, slots)  # Afterwards, so that their text stays sharp.
+                recorder.end_part(OTHER)
         self._programs.switches["BOTH_EYES"] = self._eyes.one_pass
         self.draw_list = recorder.parts
         self._player.load(self.draw_list)
 
-    def _draw_picture(
-        self,
-        whole: Frame,
-        viewports: Sequence[Viewport],
-        layout: _Layout,
-        target: Target,
-        slots: int,
-    ) -> None:
+    def _draw_panes(self, viewports: Sequence[Viewport], layout: _Layout, target: Target) -> None:
         for pane, viewport, eyes in zip(self._panes, viewports, layout.panes, strict=False):
             alone = viewport.in_strip or len(viewports) == 1
             pane.bind(viewport.frame, eyes, viewport.contents)
             pane.draw(viewport.contents, target, alone or viewport is viewports[-1], alone)
+
+    def _draw_marks(self, whole: Frame, layout: _Layout, slots: int) -> None:
         for slot, eyes in enumerate([*layout.panes, layout.eyes][:slots]):
             for eye in self._eyes.each(eyes):
-                if whole.foreground and slot == len(viewports):
+                if whole.foreground and slot == len(layout.panes):
                     whole.foreground(eye)
                 self._marks.draw(eye, slot)
-        assert Recorder.current is not None
-        Recorder.current.end_part(OTHER)
 
     def _choose_passes(self, frame: Frame) -> None:
         """A software driver is slower when each pixel must look its eye's camera up."""
@@ -277,10 +275,10 @@ class Renderer:
             size = width, height + self._inset_rows
             self._target = sized(self._target, size, stencil=stencil)
         target = self._target
-        if whole.multisampled and (resize or self._multisampled is None):
+        if whole.antialiasing and (resize or self._multisampled is None):
             options = {"stencil": target.has_stencil, "multisampled": True}
             self._multisampled = sized(self._multisampled, target.size, **options)
-        return self._multisampled if self._multisampled and whole.multisampled else target
+        return self._multisampled if self._multisampled and whole.antialiasing else target
 
     def _begin(self, target: Target | None) -> None:
         assert target is not None
@@ -304,17 +302,6 @@ class Renderer:
                 program = self._programs.get("display/hidden_area.vert", "display/hidden_area.frag")
                 program.use(colour=colour)
                 self._hidden.draw_triangles()
-
-    def _resolve(self, whole: Frame, layout: _Layout, source: Target) -> None:
-        """Averages the samples. A hurried frame keeps its depth only for a headset."""
-        assert self._target is not None
-        rectangles = [eye.rectangle for eye in (*layout.eyes, *layout.inset_eyes)]
-        box = 0, 0, max(r[0] + r[2] for r in rectangles), max(r[1] + r[3] for r in rectangles)
-        depth = GL.GL_DEPTH_BUFFER_BIT if whole.views[0].in_headset or whole.unhurried else 0
-        self._target.bind()
-        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, source.name)
-        GL.glDisable(GL.GL_SCISSOR_TEST)
-        GL.glBlitFramebuffer(*box, *box, GL.GL_COLOR_BUFFER_BIT | depth, GL.GL_NEAREST)
 
 
 def _are_same(these: Sequence[PaneContents], those: Sequence[PaneContents]) -> bool:

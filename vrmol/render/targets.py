@@ -104,6 +104,10 @@ class Target:
             GL.glFramebufferTexture(GL.GL_FRAMEBUFFER, place, self.depth.name, 0)
         if GL.glCheckFramebufferStatus(GL.GL_FRAMEBUFFER) != GL.GL_FRAMEBUFFER_COMPLETE:
             raise GraphicsError(f"the driver has no room for {size[0]}x{size[1]} pixels")
+        places = np.full((SAMPLES, 2), 0.5, np.float32)
+        for number in range(SAMPLES if multisampled else 0):
+            GL.glGetMultisamplefv(GL.GL_SAMPLE_POSITION, number, places[number])
+        self.sample_offsets = tuple(map(tuple, (places.T - 0.5).tolist()))  # Across, and then up.
 
     def bind(self) -> None:
         """Makes it the framebuffer that is drawn into and read from."""

@@ -15,7 +15,7 @@ _NICENESS = 5  # With more, it would starve wherever the viewer keeps all cores 
 
 
 class ShaderPrimer:
-    """Runs `prime_shaders` once. A viewer that ends before it has finished leaves it to the next."""
+    """Runs `prime_shaders` once. A viewer that ends too soon leaves it to the next."""
 
     def __init__(self) -> None:
         self._task: Task | None = None

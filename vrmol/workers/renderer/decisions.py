@@ -12,21 +12,30 @@ import numpy as np
 
 from vrmol.budget.governor import ContextLoad, Governor, Quality
 from vrmol.budget.maps import MapLoad
+from vrmol.budget.quality_steps import Lighting
 from vrmol.bus.link import Link
 from vrmol.config.settings import Settings
 from vrmol.core.values import changed
 from vrmol.display.display import Display, FrameViews, Status
 from vrmol.render.buffers import Buffer
-from vrmol.render.frame import DIRECT_LIGHT, SCREEN_SPACE, SUPERSAMPLING, Frame, GazeSpot
-from vrmol.render.gl import Counted, draws_in_software
+from vrmol.render.frame import (
+    DIRECT_LIGHT,
+    FOUR_SAMPLES,
+    SCREEN_SPACE,
+    SUPERSAMPLING,
+    Frame,
+    GazeSpot,
+)
+from vrmol.render.gl import Counted
 from vrmol.render.pane_painter import PaneContents
 from vrmol.render.renderer import Viewport
-from vrmol.scene.camera import angle_between, eye_position, moved
+from vrmol.scene.camera import View, angle_between, eye_position, moved
 from vrmol.scene.pane_layout import PaneView, lay_out
 from vrmol.workers import events as e
 from vrmol.workers.frame_rings import POSE_COLUMNS, pose_row, rays_in_model
 from vrmol.workers.renderer.feeds.pane import PaneFeed
 from vrmol.workers.renderer.intake import Intake
+from vrmol.workers.renderer.rest import Turn
 
 _POSE_ROWS = 8
 _MOST_SUPERSAMPLED = (
@@ -89,17 +98,15 @@ class Decider:
         period_s: float,
         now: float,
         lasts: bool = False,
-        at_rest: bool = False,
+        rest: Turn | None = None,
     ) -> Decision:
-        """Decides for this frame and, if it `lasts`, for the next few."""
+        """Decides for this frame and, if it `lasts`, for the next few; or for a turn at `rest`."""
         settings, scene, panes = status.settings, status.scene, self._intake.panes
         dragged = {n: tuple(map(tuple, at.tolist())) for n, at in sight.placements.items()}
         for pane, own in zip(panes, sights, strict=True):
             pane.place(dragged)
             pane.choose_plans(own, scene.style.slab)
-        quality = self._quality(
-            settings, period_s, now, at_rest, math.prod(sight.views[0].size) * len(sight.views)
-        )
+        quality = self._quality(settings, sight.views, period_s, now, rest)
         whole = Frame(
             sight.views,
             sight.model_to_world,
@@ -109,8 +116,8 @@ class Decider:
             settings,
             quality.effects,
             quality.resolution_scale,
-            quality.multisampled,
-            unhurried=at_rest or not period_s,
+            quality.antialiasing,
+            unhurried=rest is not None or not period_s,
         )
         share, contents = _share(quality, panes), []
         for pane, own in zip(panes, sights, strict=True):
@@ -158,23 +165,27 @@ class Decider:
         return whole, viewports
 
     def _quality(
-        self, settings: Settings, period_s: float, now: float, at_rest: bool, pixels: int
+        self,
+        settings: Settings,
+        views: Sequence[View],
+        period_s: float,
+        now: float,
+        rest: Turn | None,
     ) -> Quality:
         panes, is_full = self._intake.panes, settings.lighting.mode == "full"
-        if at_rest and self._budgeted:
+        if rest and self._budgeted:
             keeps_surface = any(pane.lens_has_surface for pane in panes)
             quality = self._governor.at_rest(self._budgeted, keeps_surface)
-            if is_full and not draws_in_software() and pixels <= _MOST_SUPERSAMPLED:
-                return changed(quality, resolution_scale=SUPERSAMPLING, planned_scale=SUPERSAMPLING)
+            quality = changed(quality, antialiasing=min(quality.antialiasing, FOUR_SAMPLES))
+            if is_full and sum(math.prod(view.size) for view in views) <= _MOST_SUPERSAMPLED:
+                scale = SUPERSAMPLING if rest is Turn.DRAW_STILL else quality.resolution_scale
+                return changed(quality, resolution_scale=scale, planned_scale=SUPERSAMPLING)
             return quality
-        self._budgeted = self._governor.decide(
-            settings.frame,
-            SCREEN_SPACE if is_full else DIRECT_LIGHT,
-            1000 * period_s,
-            _context(panes, settings),
-            now,
-            is_full and settings.lighting.antialias,
-        )
+        most = Lighting(DIRECT_LIGHT)
+        if is_full:
+            most = Lighting(SCREEN_SPACE, settings.lighting.antialias, views[0].in_headset)
+        context = _context(panes, settings)
+        self._budgeted = self._governor.decide(settings.frame, most, 1000 * period_s, context, now)
         return self._budgeted
 
     def _gaze_spot(self, sight: FrameViews) -> GazeSpot | None:
@@ -239,7 +250,7 @@ class Decider:
             "resolution_scale": quality.resolution_scale,
             "period_ms": period_ms,
             "effects": quality.effects,
-            "multisampled": quality.multisampled,
+            "antialiasing": quality.antialiasing,
             "items": items,
             "reserve": any(pane.reserve for pane in self._intake.panes),
             "display": self._display.name,

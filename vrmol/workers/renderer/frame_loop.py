@@ -194,11 +194,9 @@ class FrameLoop:
     ) -> Array | None:
         """A turn of a window in which nothing moves."""
         now, submitted, self._decision = time.perf_counter(), None, None
-        if turn in (Turn.REFINE, Turn.DRAW_REFINED):
-            decision = self._decider.decide(
-                sight, sights, status, self._period_s, now, at_rest=True
-            )
-        if turn is Turn.DRAW_REFINED:
+        if turn not in (Turn.SHOW_AGAIN, Turn.NOTHING):
+            decision = self._decider.decide(sight, sights, status, self._period_s, now, rest=turn)
+        if turn in (Turn.DRAW_REFINED, Turn.DRAW_STILL):
             self._traced = {}
             submitted = self._draw(decision, sight, sights, status, clock, now)
             self._count_cpu(submitted)

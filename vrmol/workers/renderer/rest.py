@@ -9,6 +9,7 @@ from vrmol.workers.renderer.intake import Intake
 
 _QUIET_S = 0.7  # Longer than the gaze must rest for the lens to change.
 _LONGEST_QUIET_S = 2.0  # If the parts of the look go on arriving.
+_STILL_QUIET_S = 2.2
 _REFINING_S, _LONGEST_REFINING_S = 0.25, 1.2  # For the planner and the region to follow.
 
 
@@ -18,6 +19,7 @@ class Turn(Enum):
     DRAW = auto()  # Within the budget, as ever.
     REFINE = auto()  # Decide at full quality, but draw nothing yet.
     DRAW_REFINED = auto()
+    DRAW_STILL = auto()  # Supersampled too, which can take a software driver a second.
     SHOW_AGAIN = auto()  # The same images, under another overlay or panel.
     NOTHING = auto()
 
@@ -30,7 +32,7 @@ class Rest:
 
     def __init__(self) -> None:
         self.is_resting = False  # Since the budget was lifted, until something moves.
-        self._moved_at = math.inf
+        self._moved_at, self._has_still = math.inf, False
         self._refining_since: float | None = None
         self._seen: object = None  # The camera and the size of the turn before.
         self._overlay: object = None
@@ -62,9 +64,13 @@ class Rest:
             self.is_resting = changed = True
         if changed and self._refining_since is None:
             self._refining_since = now
+        is_long = quiet_s >= _STILL_QUIET_S
+        if self._refining_since is None and is_long and not self._has_still:
+            self._has_still = True
+            return Turn.DRAW_STILL
         if self._refining_since is None:
             return Turn.NOTHING if overlay == before else Turn.SHOW_AGAIN
         if now - self._refining_since < (_REFINING_S if settled else _LONGEST_REFINING_S):
             return Turn.REFINE
-        self._refining_since = None
-        return Turn.DRAW_REFINED
+        self._refining_since, self._has_still = None, is_long
+        return Turn.DRAW_STILL if is_long else Turn.DRAW_REFINED
