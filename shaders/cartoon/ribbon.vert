@@ -32,6 +32,7 @@ flat out vec4 colour;
 #endif
 
 const float INSET = 1.0 / 3.0;  // How much of a piece goes into rounding off an end.
+const float STRIP_WIDENING = 1.1;  // For the corners that its straight pieces cut.
 const float FACE = 1.0, LID = 2.0;
 const float HELIX_DOMING = 0.35, STRAND_DOMING = 0.08;  // The tilt of normals at a face's rim.
 
@@ -78,6 +79,12 @@ vec2 ring_normal(Piece piece, Section section) {
     return mix(ring, sign(ring) * vec2(doming, 1.0), min(3.0 * section.flatness, 1.0));
 }
 
+// Four corners cannot show the light on a rim or along the middle of a coil, which lie between
+// them. Each is lit as the part beside it that the head sees, towards its `front`.
+vec3 seen_normal(vec3 own, vec3 front) {
+    return strip ? own : unit(own + 0.7 * max(0.85 - dot(own, front), 0.0) * front);
+}
+
 void main() {
     ivec2 item = batch_item();
     Piece piece = fetch_piece(item.x);
@@ -108,12 +115,13 @@ void main() {
     tangent = direction_to_eye(to_model, tangent);
     across = direction_to_eye(to_model, across);
     vec3 up = cross(tangent, across);
+    vec3 to_head = mix(head_position - position, vec3(0.0, 0.0, 1.0), orthographic);
+    vec3 front = unit(reject(to_head, tangent));
     if (strip) {
-        vec3 to_head = orthographic == 1.0 ? vec3(0, 0, 1) : unit(head_position - position);
-        vec3 sideways = unit(cross(tangent, to_head));
+        vec3 sideways = cross(tangent, front);
         if (section.spread > 0.0 && dot(sideways, across) < 0.0) sideways = -sideways;
-        position += corner.y * section.thickness * sideways;
-        normal = mix(to_head + corner.y * sideways, up * dot(up, to_head) + 0.2 * to_head,
+        position += STRIP_WIDENING * corner.y * section.thickness * sideways;
+        normal = mix(front + 0.8 * corner.y * sideways, up * dot(up, front) + 0.1 * front,
                      section.flatness);
     } else {
         // Rings past an end close in over a dome.
@@ -126,7 +134,7 @@ void main() {
     }
     light = light_at(piece, item.y, t);
 #ifdef LIT_VERTICES
-    lit = shade(colour, light, position, unit(normal));
+    lit = shade(colour, light, position, seen_normal(unit(normal), front));
 #endif
     emit_vertex(position);
 #if OUTLINES_SELECTION

@@ -64,7 +64,9 @@ class Capture:
         self._plan.items.bind(SHARED_UNITS["items"])
         joints = getattr(self._painter, "joints", None)
         own = {**self._painter.tables, **self.layer.values, "joints": joints}
-        self._program.use(**own, first_item=run.first, **uniforms)
+        self._program.use(
+            **own, first_item=run.first, last_item=run.first + run.count - 1, **uniforms
+        )
         capture_points(vertices.size, sink.name)
         GL.glBindBuffer(GL.GL_COPY_READ_BUFFER, sink.name)
         GL.glGetBufferSubData(GL.GL_COPY_READ_BUFFER, 0, values.nbytes, address(values))

@@ -31,11 +31,9 @@ NODE = np.dtype(
     align=True,
 )
 _PACKING = 1.9  # A blob may hold this many times its atoms' own volume, to close the gaps between.
-_SPARSE_SHRINK = 0.62  # A residue's blob among ribbons or sticks, against one among spheres.
-_OPAQUE_RADIUS = 12.0  # Å: this much of any representation hides what is behind it.
 _X, _Y, _Z, _RADIUS = range(4)  # The columns of a sphere.
 # Where each sum starts in a node's row of moments, and the length of that row.
-_COUNT, _SUM, _SQUARES, _VOLUME, _SOLID, _COLOUR, _MOMENTS = 0, 1, 4, 5, 6, 7, 11
+_COUNT, _SUM, _SQUARES, _VOLUME, _AREA, _COLOUR, _MOMENTS = 0, 1, 4, 5, 6, 7, 11
 
 
 class Leaves(NamedTuple):
@@ -44,7 +42,7 @@ class Leaves(NamedTuple):
     atom_start: Ints  # (L + 1,) int32 into `atoms`.
     atoms: Ints  # int32.
     reach: Floats  # (N,) float32: how far what is drawn for each atom extends from it.
-    solid: Floats  # (L,) float32: 1 if it is drawn as touching spheres, else 0.
+    area: Floats  # (L,) float32: the Å² that its primitives cover, each by itself.
 
 
 def build_tree(tiers: Ints, centres: Floats) -> tuple[Array, Ints, Ints]:
@@ -120,7 +118,7 @@ def _halve(leaves: Ints, group: Ints, middle: Floats) -> int:
 
 def fit_spheres(nodes: Array, leaves: Leaves, spheres: Floats, colours: Ints) -> None:
     """Fits every node to the atoms' `spheres`, (N, 4), and takes the mean of their `colours`."""
-    leaf_spheres = np.empty((len(leaves.solid), 4), np.float32)
+    leaf_spheres = np.empty((len(leaves.area), 4), np.float32)
     _fit(nodes, leaves, spheres, colours, np.zeros((len(nodes), _MOMENTS)), leaf_spheres)
 
 
@@ -138,7 +136,7 @@ def _fit(
         else:
             leaf = node["first_leaf"]
             atoms = leaves.atoms[leaves.atom_start[leaf] : leaves.atom_start[leaf + 1]]
-            _sum_atoms(sums, atoms, spheres, colours, leaves.solid[leaf])
+            _sum_atoms(sums, atoms, spheres, colours, leaves.area[leaf])
             _size_blob(node, sums)
             _enclose_atoms(node, atoms, spheres, leaves.reach)
             bounds[leaf, _X], bounds[leaf, _Y], bounds[leaf, _Z] = node["x"], node["y"], node["z"]
@@ -146,8 +144,8 @@ def _fit(
 
 
 @kernel
-def _sum_atoms(sums: Floats, atoms: Ints, spheres: Floats, colours: Ints, solid: float) -> None:
-    sums[_COUNT], sums[_SOLID] = len(atoms), solid * len(atoms)
+def _sum_atoms(sums: Floats, atoms: Ints, spheres: Floats, colours: Ints, area: float) -> None:
+    sums[_COUNT], sums[_AREA] = len(atoms), area
     for atom in atoms:
         for axis in range(3):
             place = np.float64(spheres[atom, axis])
@@ -162,15 +160,18 @@ def _sum_atoms(sums: Floats, atoms: Ints, spheres: Floats, colours: Ints, solid:
 
 @kernel
 def _size_blob(node: Any, sums: Floats) -> None:
-    """Sizes a node's blob by its atoms' radius of gyration, limited by their volume."""
+    """Sizes a node's blob by its atoms' radius of gyration, limited by their volume.
+
+    It covers as much of the picture as its primitives would if they lay at random in that sphere.
+    """
     count = sums[_COUNT]
     x, y, z = sums[_SUM] / count, sums[_SUM + 1] / count, sums[_SUM + 2] / count
     spread = math.sqrt(max(sums[_SQUARES] / count - x * x - y * y - z * z, 0.0) / 0.6)
     radius = min(spread, (_PACKING * sums[_VOLUME]) ** (1 / 3))
-    fullness = max(sums[_SOLID] / count, min(radius / _OPAQUE_RADIUS, 1.0))
+    fullness = 1 - math.exp(-sums[_AREA] / (math.pi * radius * radius + 1e-9))
     node["x"], node["y"], node["z"] = x, y, z
-    node["radius"] = radius * (_SPARSE_SHRINK + (1 - _SPARSE_SHRINK) * fullness)
-    node["error"] = spread - 0.4 * radius
+    node["radius"] = radius * math.sqrt(fullness)
+    node["error"] = spread - 0.4 * node["radius"]
     for channel in range(4):
         node["colour"][channel] = sums[_COLOUR + channel] / count + 0.5
 

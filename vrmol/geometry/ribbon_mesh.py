@@ -11,6 +11,7 @@ from vrmol.core.arrays import Floats, Ints
 
 EDGE, FACE, LID = range(3)  # A vertex is on a rounded edge, a flat face or a lid.
 _RIM = 9  # The atoms round a purine.
+_TRIANGLE_OUTSET = 3.5  # In thicknesses of a plate.
 TUBE_STEPS = (16, 8, 5, 3, 2)  # The cylinders in a piece of tube, at each level.
 
 
@@ -32,15 +33,15 @@ class Tessellation:
 
         The coarser meshes all have the same rings, and need no caps.
         """
-        return self.steps > 4
+        return self.steps > 5
 
 
 TESSELLATIONS = (
     Tessellation(18, 20),
     Tessellation(9, 12),
     Tessellation(6, 8),
-    Tessellation(8, 4),
     Tessellation(6, 4),
+    Tessellation(5, 4),
     Tessellation(4, 4),
     Tessellation(3, 4),
     Tessellation(2, 4),
@@ -88,6 +89,12 @@ def plate_mesh(solid: bool) -> tuple[Floats, Ints]:
     if not solid:
         return vertices, lid
     return vertices, np.vstack([lid[:, ::-1], _walls(steps, _RIM), lid + steps * _RIM])
+
+
+def plate_meshes() -> list[tuple[Floats, Ints]]:
+    """A base at each level: solid, flat, and one triangle of about the same area."""
+    triangle = np.array([(k, 0, _TRIANGLE_OUTSET, 0) for k in (2, 5, 7)], np.float32)
+    return [plate_mesh(solid=True), plate_mesh(solid=False), (triangle, _fan(3))]
 
 
 def tube_mesh(steps: int) -> tuple[Floats, Ints]:

@@ -11,7 +11,7 @@ import numpy as np
 from vrmol.core.arrays import Array, Floats, Ints, Mask
 from vrmol.jit.compiler import kernel_with
 from vrmol.jit.simd import WIDTH, Record, bits, get, item, load, parts, ramp, store, where
-from vrmol.lod.occlusion import inlined, may_be_seen, to_eye
+from vrmol.lod.occlusion import as_ranges, inlined, may_be_seen, to_eye
 
 _WIDEN_PX = 0.8
 _TURNED_AWAY = 0.06  # The sine of the angle by which a triangle may face away and still be kept.
@@ -101,11 +101,15 @@ def _shows(view: Record, pictures: Floats, index: int, placed: Floats, corners: 
     return False
 
 
-@kernel_with(fastmath=True)
 def seen_patches(spheres: Floats, viewpoints: Array, pictures: Floats) -> Mask:
     """Whether any viewpoint may see any of each sphere."""
+    return _seen_spheres(spheres, viewpoints, as_ranges(viewpoints, pictures))
+
+
+@kernel_with(fastmath=True)
+def _seen_spheres(spheres: Floats, viewpoints: Array, pictures: Floats) -> Mask:
     seen = np.empty(len(spheres), np.bool_)
     for patch in range(len(spheres)):
         x, y, z = parts(get(spheres[patch]))
-        seen[patch] = may_be_seen(viewpoints, pictures, x, y, z, spheres[patch, 3])
+        seen[patch] = may_be_seen(viewpoints, pictures, x, y, z, spheres[patch, 3], 0.0)
     return seen

@@ -25,7 +25,6 @@ LEVEL = np.dtype([(name, np.float32) for name in ("error", "triangles", "max_sca
 _LARGEST_RESIDUE = 64  # Atoms. A larger one, as in a file with no residues, is cut into cubes.
 _CUBE = 5.0
 _PIECE_RESIDUES = 4  # About one turn of a helix.
-_SOLID_CORE = 1.0
 
 
 class Tree(NamedTuple):
@@ -73,11 +72,10 @@ def primitive_tree(drawing: StructureDrawing, coordinates: Floats) -> tuple[Tree
     place[atoms] = np.argsort(order)[leaf]
     reach = np.zeros(len(residue), np.float32)
     np.maximum.at(reach, anchors, primitives["reach"])
-    solid = np.bincount(place[anchors], primitives["core"] > _SOLID_CORE, len(order)) > 0
     atom_start, sorted_atoms = _by_leaf(atoms.astype(np.int32), place[atoms], len(order))
     part_roots = np.full(len(copies.start) - 1, -1, np.int32)
     part_roots[np.unique(part)] = roots
-    least = np.array([(layer.levels[-1].triangles, layer.area) for layer in drawing.layers])
+    least = np.array([(layer.levels[-1].cost, layer.area) for layer in drawing.layers])
     costs = [
         np.bincount(place[anchors] + 1, each, len(order) + 1)
         for each in least[primitives["layer"]].T
@@ -87,10 +85,10 @@ def primitive_tree(drawing: StructureDrawing, coordinates: Floats) -> tuple[Tree
         *_by_leaf(primitives, place[anchors], len(order)),
         np.cumsum(np.column_stack(costs), axis=0),
         np.cumsum([0, *(len(layer.levels) for layer in drawing.layers)], dtype=np.int32),
-        level_table(drawing.layers, kinks=False),
+        level_table(drawing.layers),
         part_roots[copies.copy_part],
     )
-    return tree, Leaves(atom_start, sorted_atoms, reach, solid.astype(np.float32))
+    return tree, Leaves(atom_start, sorted_atoms, reach, costs[1][1:].astype(np.float32))
 
 
 def join_trees(trees: Sequence[tuple[Tree, StructureDrawing]], copies: int) -> Tree:
@@ -129,15 +127,15 @@ def join_trees(trees: Sequence[tuple[Tree, StructureDrawing]], copies: int) -> T
         primitives,
         np.concatenate(costs),
         np.cumsum([0, *(len(each.levels) for each in layers)], dtype=np.int32),
-        level_table(layers, kinks=False),
+        level_table(layers),
         roots,
     )
 
 
-def level_table(layers: Sequence[Layer], kinks: bool) -> Array:
-    """The levels of all layers. With `kinks`, each error holds for the rare worst primitive too."""
+def level_table(layers: Sequence[Layer]) -> Array:
+    """The levels of all layers. Each error holds for the rare worst primitive too."""
     rows = [
-        (max(x.error, x.kink_error * kinks), x.triangles, x.max_scale, layer.area * x.fill)
+        (max(x.error, x.kink_error), x.cost, x.max_scale, layer.area * x.fill)
         for layer in layers
         for x in layer.levels
     ]

@@ -1,20 +1,20 @@
 """Chooses a cut through the hierarchy (TexMol, section 4.5), walking it near side first.
 
 A node whose blob is within the allowed error is drawn as that blob, and a leaf that is not gives
-its primitives, each at its cheapest level that is. The allowed error grows away from the focus. A
+its primitives, each at its cheapest level that is. `allowance.py` says what is allowed. A
 node's *excess* is its error over what is allowed. So that nothing pops, a blob starts at its
 parent's place, size and colour and moves to its own as the parent's excess rises above 1, and a
 leaf's blob melts away around its primitives. What is outside the view or hidden is set aside.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vrmol.core.arrays import Array, Floats, Ints
 from vrmol.jit.compiler import kernel_with
-from vrmol.lod.occlusion import inlined, may_be_seen, occlude, to_eye
+from vrmol.lod.allowance import INSET_RADII, allowance_at
+from vrmol.lod.occlusion import inlined, may_be_seen, may_fade, occlude, placed, to_eye
 from vrmol.lod.plan import BLOB_TRIANGLES, LARGEST_POINT_PX
 from vrmol.lod.tree import Tree
 from vrmol.representations.layer import RAY_FILL
@@ -22,31 +22,9 @@ from vrmol.representations.layer import RAY_FILL
 PIXEL_TRIANGLES = 0.03  # What a fragment costs, in lit triangles.
 SMALL_BLOB, LARGE_BLOB, CULLED = -1, -2, -3  # In place of a level.
 NO_PRIMITIVE = -1
-_MELT = 0.35  # A leaf's blob is gone at this much excess above 1.
+_MELT = 0.25  # A leaf's blob is gone at this much excess above 1.
 _WORTH_IT = 1.25  # How many times cheaper than its primitives a blob must be.
-_GRADING = 0.25  # The error may grow by this many Å for each Å from the region.
-_NEAR_SHARE = 0.4  # Of the allowed error, next to the region.
 
-RULE = np.dtype(
-    [
-        ("to_eye", np.float32, (3, 4)),  # From between the eyes.
-        ("focus", np.float32, 3),
-        ("cutaway", np.float32, 4),  # Its disc in eye space: across, up, depth and radius.
-        *(
-            (name, np.float32)
-            for name in (
-                *(
-                    "focal",
-                    "perspective",
-                    "front",
-                    "approach",
-                ),  # The eye may come this much nearer.
-                *("screen_px", "falloff_px", "eyes", "region"),  # `region` is a Manhattan radius.
-                *("best_px", "allowed_px", "most_cost"),
-            )
-        ),
-    ]
-)
 # A node of one copy that is still to be walked, or one primitive of a leaf that was set aside.
 VISIT = np.dtype(
     [
@@ -58,6 +36,8 @@ CHOSEN = np.dtype(
     [
         *((name, np.int32) for name in ("level", "index", "copy", "node", "primitive")),
         *((name, np.float32) for name in ("x", "y", "z", "radius", "cost", "fill")),
+        ("leeway", np.float32),  # See `may_be_seen`.
+        ("radii", np.float32),  # From the gaze.
         ("colour", np.uint8, 4),
     ]
 )
@@ -72,6 +52,7 @@ class Walk(NamedTuple):
     rule: Array  # (1,) of RULE.
     viewpoints: Array  # With none, nothing is culled.
     pictures: Floats
+    cover: Floats
     stack: Array  # Of VISIT, filled with where to start, the first to be walked last.
     aside: Array  # Of VISIT.
     chosen: Array  # Of CHOSEN.
@@ -82,7 +63,8 @@ class Outcome(NamedTuple):
 
     chosen: int
     aside: int
-    cost: float  # Infinite if the walk was given up.
+    cost: float
+    finished: bool  # Otherwise it was given up, as too costly or for want of room.
     occluder_px: float  # The mean radius of the occluders, on the screen.
 
 
@@ -92,6 +74,7 @@ def walk(tree: Tree, work: Walk, depth: int) -> Outcome:
     rule, nodes, primitives, spheres = work.rule[0], tree.nodes, tree.primitives, work.spheres
     stack, chosen, aside, transforms = work.stack, work.chosen, work.aside, work.transforms
     viewpoints, pictures, culling = work.viewpoints, work.pictures, len(work.viewpoints) > 0
+    occluding = culling and rule["occludes"] > 0
     count = set_aside = occluders = 0
     cost = occluder_px = 0.0
     while depth:
@@ -106,14 +89,18 @@ def walk(tree: Tree, work: Walk, depth: int) -> Outcome:
         room = 1 if node["second"] else end - first + 1
         crowded = count + room > len(chosen) or set_aside + room > len(aside)
         if crowded or depth + 2 > len(stack) or cost > rule["most_cost"]:
-            return Outcome(count, set_aside, math.inf, 0.0)
-        x, y, z = _place(transforms, copy, node["x"], node["y"], node["z"])
-        if culling and not may_be_seen(viewpoints, pictures, x, y, z, node["bound"]):
+            return Outcome(count, set_aside, cost, False, 0.0)
+        x, y, z = placed(transforms, copy, node["x"], node["y"], node["z"])
+        scale, allowed, leeway, radii, in_region = allowance_at(
+            rule, work.cover, x, y, z, node["bound"]
+        )
+        tested = max(node["bound"] - leeway, node["radius"])
+        if culling and not may_be_seen(viewpoints, pictures, x, y, z, tested, leeway):
             _visit(aside[set_aside], index, copy, parent, NO_PRIMITIVE, parent_excess)
             set_aside += 1
             continue
-        scale, allowed, in_region = _allowance(rule, x, y, z, node["bound"])
-        needless = _saves_nothing(rule, node, tree.least_costs, scale)
+        drawn_scale = scale * rule["lowered"]
+        needless = _saves_nothing(rule, node, tree.least_costs, drawn_scale)
         excess = max(node["error"] / allowed, 2.0 * (in_region or needless))
         if only != NO_PRIMITIVE:
             first, end, excess = only, only + 1, 2.0
@@ -123,6 +110,7 @@ def walk(tree: Tree, work: Walk, depth: int) -> Outcome:
             _visit(stack[depth + 1], near, copy, index, NO_PRIMITIVE, excess)
             depth += 2
             continue
+        point_scale = scale if radii <= INSET_RADII else drawn_scale
         if excess < 1 + _MELT:
             blob = chosen[count]
             grown = (
@@ -130,38 +118,44 @@ def walk(tree: Tree, work: Walk, depth: int) -> Outcome:
             )
             _morph(blob, node, nodes[max(parent, 0)], min(grown, 1.0), transforms, copy)
             blob["radius"] *= 1 - max(excess - 1, 0.0) / _MELT
-            pixels = blob["radius"] * scale
-            large = pixels > LARGEST_POINT_PX
+            pixels = blob["radius"] * drawn_scale
+            large = blob["radius"] * point_scale > LARGEST_POINT_PX
             _choose(blob, LARGE_BLOB if large else SMALL_BLOB, node["atom"], copy, index, -1)
             covered = 4 * pixels * pixels * (RAY_FILL if large else 1.0)
             _price(blob, rule, BLOB_TRIANGLES * (1 + large), covered)
+            blob["leeway"], blob["radii"] = leeway, radii
             cost, count = cost + blob["cost"], count + 1
-            if culling and not _may_fade(rule, blob["x"], blob["y"], blob["z"]):
-                occlude(viewpoints, pictures, blob["x"], blob["y"], blob["z"], blob["radius"])
-                occluder_px, occluders = occluder_px + pixels, occluders + 1
+            if occluding and not may_fade(rule, blob["x"], blob["y"], blob["z"]):
+                occlude(
+                    viewpoints, pictures, blob["x"], blob["y"], blob["z"], blob["radius"], leeway
+                )
+                occluder_px, occluders = occluder_px + blob["radius"] * scale, occluders + 1
         if excess <= 1:
             continue
         for row in range(first, end):
             primitive, item = primitives[row], chosen[count]
             atom = primitive["anchor"]
-            x, y, z = _place(transforms, copy, spheres[atom, 0], spheres[atom, 1], spheres[atom, 2])
-            if culling and not may_be_seen(viewpoints, pictures, x, y, z, primitive["reach"]):
+            x, y, z = placed(transforms, copy, spheres[atom, 0], spheres[atom, 1], spheres[atom, 2])
+            reach = primitive["reach"]
+            if culling and not may_be_seen(viewpoints, pictures, x, y, z, reach, leeway):
                 _visit(aside[set_aside], index, copy, -1, row, 0.0)
                 set_aside += 1
                 continue
             level = _cheapest_level(
-                tree.levels, tree.level_start, primitive["layer"], scale, allowed
+                tree.levels, tree.level_start, primitive["layer"], point_scale, allowed
             )
             _choose(item, level, primitive["index"], copy, index, row)
-            item["x"], item["y"], item["z"], item["radius"] = x, y, z, primitive["reach"]
+            item["x"], item["y"], item["z"], item["radius"] = x, y, z, reach
+            item["leeway"], item["radii"] = leeway, radii
             kind = tree.levels[level]
-            _price(item, rule, kind["triangles"], kind["area"] * scale * scale)
+            _price(item, rule, kind["triangles"], kind["area"] * drawn_scale * drawn_scale)
             cost, count = cost + item["cost"], count + 1
-            solid = primitive["core"] > 0.5 * primitive["reach"]
-            if culling and solid and not _may_fade(rule, x, y, z):
-                occlude(viewpoints, pictures, x, y, z, primitive["core"])
-                occluder_px, occluders = occluder_px + primitive["core"] * scale, occluders + 1
-    return Outcome(count, set_aside, cost, occluder_px / max(occluders, 1))
+            solid = primitive["core"] > 0.5 * reach
+            if occluding and solid and not may_fade(rule, x, y, z):
+                occlude(viewpoints, pictures, x, y, z, primitive["core"], leeway)
+                occluder_px += primitive["core"] * scale
+                occluders += 1
+    return Outcome(count, set_aside, cost, True, occluder_px / max(occluders, 1))
 
 
 @_kernel
@@ -171,11 +165,22 @@ def cull_again(work: Walk, outcome: Outcome) -> Outcome:
     set_aside, cost = outcome.aside, outcome.cost
     for index in range(min(outcome.chosen, len(aside) - set_aside)):
         item = chosen[index]
-        if not may_be_seen(viewpoints, pictures, item["x"], item["y"], item["z"], item["radius"]):
+        x, y, z = item["x"], item["y"], item["z"]
+        if not may_be_seen(viewpoints, pictures, x, y, z, item["radius"], item["leeway"]):
             _visit(aside[set_aside], item["node"], item["copy"], -1, item["primitive"], 0.0)
             item["level"], cost, set_aside = CULLED, cost - item["cost"], set_aside + 1
-            item["fill"] = 0
-    return Outcome(outcome.chosen, set_aside, cost, outcome.occluder_px)
+            item["cost"] = item["fill"] = 0
+    return Outcome(outcome.chosen, set_aside, cost, True, outcome.occluder_px)
+
+
+@_kernel
+def tally(chosen: Array, sums: Floats) -> None:
+    """Adds to the count, the cost and the fill, each a row indexed by level less CULLED."""
+    for item in chosen:
+        column = item["level"] - CULLED
+        sums[0, column] += 1
+        sums[1, column] += item["cost"]
+        sums[2, column] += item["fill"]
 
 
 @_kernel
@@ -192,53 +197,12 @@ def sort_chosen(
             items[row, 0], items[row, 1] = item["index"], item["copy"]
             continue
         blob, atom, copy = blobs[row], item["index"], item["copy"]
-        x, y, z = _place(transforms, copy, spheres[atom, 0], spheres[atom, 1], spheres[atom, 2])
+        x, y, z = placed(transforms, copy, spheres[atom, 0], spheres[atom, 1], spheres[atom, 2])
         blob["offset"][0], blob["offset"][1] = item["x"] - x, item["y"] - y
         blob["offset"][2], blob["radius"] = item["z"] - z, item["radius"]
         blob["atom"], blob["copy"] = atom, copy
         for channel in range(4):
             blob["colour"][channel] = item["colour"][channel]
-
-
-@inlined
-def _place(
-    transforms: Floats, copy: int, x: float, y: float, z: float
-) -> tuple[float, float, float]:
-    t, c = transforms, copy
-    return (
-        t[c, 0, 0] * x + t[c, 0, 1] * y + t[c, 0, 2] * z + t[c, 0, 3],
-        t[c, 1, 0] * x + t[c, 1, 1] * y + t[c, 1, 2] * z + t[c, 1, 3],
-        t[c, 2, 0] * x + t[c, 2, 1] * y + t[c, 2, 2] * z + t[c, 2, 3],
-    )
-
-
-@inlined
-def _may_fade(rule: Any, x: float, y: float, z: float) -> bool:
-    """Whether a point is in line with the cutaway, so that what is there must hide nothing."""
-    disc = rule["cutaway"]
-    if disc[3] == 0:
-        return False
-    across, up, depth = to_eye(rule["to_eye"], x, y, z)
-    scale = max(depth, 0.0) / disc[2] if rule["perspective"] else 1.0
-    aside = math.sqrt((across - disc[0] * scale) ** 2 + (up - disc[1] * scale) ** 2)
-    return depth < disc[2] + disc[3] and aside < disc[3] * scale
-
-
-@inlined
-def _allowance(rule: Any, x: float, y: float, z: float, bound: float) -> tuple[float, float, bool]:
-    """Pixels an Å at a sphere's near side, the Å of error allowed, and if it is in the region."""
-    scale = rule["focal"]
-    if rule["perspective"]:
-        across, up, depth = to_eye(rule["to_eye"], x, y, z)
-        depth = max(depth, 0.6 * math.sqrt(across * across + up * up + depth * depth))
-        scale /= max(depth - bound - rule["approach"], rule["front"])
-    focus = rule["focus"]
-    away = abs(x - focus[0]) + abs(y - focus[1]) + abs(z - focus[2]) - 1.5 * bound - rule["region"]
-    share = _NEAR_SHARE + (1 - _NEAR_SHARE) * min(max(away, 0.0) * scale / rule["falloff_px"], 1.0)
-    allowed = min(
-        share * rule["allowed_px"] / scale, 1.5 + _GRADING * max(away, 0.0) * rule["allowed_px"]
-    )
-    return scale, max(allowed, rule["best_px"] / scale), away <= 0
 
 
 @inlined
@@ -258,9 +222,9 @@ def _near_first(
     rule: Any, nodes: Array, transforms: Floats, copy: int, one: int, other: int
 ) -> tuple[int, int]:
     a, b = nodes[one], nodes[other]
-    x, y, z = _place(transforms, copy, a["x"], a["y"], a["z"])
+    x, y, z = placed(transforms, copy, a["x"], a["y"], a["z"])
     depth = to_eye(rule["to_eye"], x, y, z)[2]
-    x, y, z = _place(transforms, copy, b["x"], b["y"], b["z"])
+    x, y, z = placed(transforms, copy, b["x"], b["y"], b["z"])
     return (one, other) if depth <= to_eye(rule["to_eye"], x, y, z)[2] else (other, one)
 
 
@@ -287,7 +251,7 @@ def _morph(blob: Any, node: Any, parent: Any, grown: float, transforms: Floats, 
     left = 1 - grown
     x, y = grown * node["x"] + left * parent["x"], grown * node["y"] + left * parent["y"]
     z = grown * node["z"] + left * parent["z"]
-    blob["x"], blob["y"], blob["z"] = _place(transforms, copy, x, y, z)
+    blob["x"], blob["y"], blob["z"] = placed(transforms, copy, x, y, z)
     blob["radius"] = grown * node["radius"] + left * parent["radius"]
     for channel in range(4):
         mixed = grown * node["colour"][channel] + left * parent["colour"][channel]

@@ -1,4 +1,6 @@
-"""Draws one small indexed mesh for each item of a run, in two calls on a GPU."""
+"""Draws one small indexed mesh for each item of a run, in one call on a GPU."""
+
+import math
 
 import numpy as np
 
@@ -35,20 +37,17 @@ class Batch:
         self._array.bind()
         if cull:
             GL.glEnable(GL.GL_CULL_FACE)
-        batches, rest = divmod(items.count, self._size)
+        size = math.ceil(items.count / max(math.ceil(items.count / self._size), 1)) or 1
+        batches, last_item = math.ceil(items.count / size), items.first + items.count - 1
         step = _SOFTWARE_BATCHES if draws_in_software() else max(batches, 1)
-        parts = [(items.count - rest, 1, rest)]
         for first in range(0, batches, step):
-            parts.insert(-1, (first * self._size, min(batches - first, step), self._size))
-        for offset, instances, size in parts:
-            if instances and size:
-                program.use(first_item=items.first + offset, batch_size=size)
-                count = size * self._indices_each
-                GL.glDrawElementsInstanced(
-                    GL.GL_TRIANGLES, count, GL.GL_UNSIGNED_SHORT, None, instances
-                )
-                if instances == step < batches:
-                    GL.glFlush()
+            program.use(first_item=items.first + first * size, last_item=last_item, batch_size=size)
+            count, instances = size * self._indices_each, min(batches - first, step)
+            GL.glDrawElementsInstanced(
+                GL.GL_TRIANGLES, count, GL.GL_UNSIGNED_SHORT, None, instances
+            )
+            if instances == step < batches:
+                GL.glFlush()
         if cull:
             GL.glDisable(GL.GL_CULL_FACE)
 

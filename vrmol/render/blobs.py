@@ -10,7 +10,7 @@ class BlobPainter:
 
     def __init__(self, programs: Programs) -> None:
         self._quads = programs.get("spheres/blob_quad.vert", "spheres/sphere.frag")
-        self._points = programs.get("spheres/blob_point.vert", "spheres/small_sphere.frag")
+        self._points = programs.get("spheres/blob_point.vert", "spheres/small_sphere_flat.frag")
 
     def draw(self, plan: ResidentPlan, cut: bool) -> None:
         """Draws them. Points have no caps, so all are quads where a slab may `cut` them."""

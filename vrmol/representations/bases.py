@@ -6,7 +6,7 @@ import numpy as np
 
 from vrmol.core.arrays import Ints
 from vrmol.geometry.backbone_trace import Trace
-from vrmol.geometry.ribbon_mesh import plate_mesh
+from vrmol.geometry.ribbon_mesh import plate_meshes
 from vrmol.representations.layer import BuiltLayer, Layer, LayerInput, Level
 from vrmol.representations.splines import link_layers, residue_atoms
 
@@ -14,6 +14,7 @@ from vrmol.representations.splines import link_layers, residue_atoms
 _PURINE = ("C4", "N9", "C8", "N7", "C5", "C6", "N1", "C2", "N3")
 _PYRIMIDINE = ("C2", "C2", "C2", "C2", "N3", "C4", "C5", "C6", "N1")
 _THICKNESS = 0.24  # Å, on each side of the rings.
+_ERRORS = (0.0, 1.5 * _THICKNESS, 0.9)  # Å, of the solid plate, the polygon and the triangle.
 _REACH = 3.4  # Å: from the first atom of a rim to the farthest, and the thickness.
 
 
@@ -31,9 +32,9 @@ def base_layers(subject: LayerInput, trace: Trace) -> list[BuiltLayer]:
         reach=np.full(len(rims), _REACH, np.float32),
         core=np.zeros(len(rims), np.float32),
         area=6.0,
-        levels=(
-            Level(0.0, len(plate_mesh(solid=True)[1])),
-            Level(1.5 * _THICKNESS, len(plate_mesh(solid=False)[1])),
+        levels=tuple(
+            Level(error, len(triangles), vertices=len(vertices))
+            for error, (vertices, triangles) in zip(_ERRORS, plate_meshes(), strict=True)
         ),
         tables={"rims": table.ravel()},
         values={"thickness": _THICKNESS},

@@ -13,8 +13,10 @@ def _levels(errors: tuple[float, ...], kink_errors: tuple[float, ...]) -> tuple[
     """`errors` hold for 99 pieces in 100. `kink_errors` are the largest that were found in some
     26,000 amino acids and 6,500 nucleotides, among them those of the ribosome 4V6X."""
     return tuple(
-        Level(error, len(piece_mesh(tessellation)[1]), kink_error=kink_error)
-        for tessellation, error, kink_error in zip(TESSELLATIONS, errors, kink_errors, strict=True)
+        Level(error, len(triangles), kink_error=kink_error, vertices=len(vertices))
+        for (vertices, triangles), error, kink_error in zip(
+            map(piece_mesh, TESSELLATIONS), errors, kink_errors, strict=True
+        )
     )
 
 
@@ -29,8 +31,8 @@ _STYLES = {
             "arrow_spread": 1.45,
         },
         levels=_levels(
-            (0.015, 0.04, 0.07, 0.09, 0.1, 0.125, 0.18, 0.32, 0.6, 1.6),
-            (0.015, 0.065, 0.1, 0.13, 0.14, 0.19, 0.24, 0.36, 0.61, 1.75),
+            (0.015, 0.04, 0.07, 0.1, 0.115, 0.125, 0.18, 0.32, 0.6, 1.6),
+            (0.015, 0.065, 0.1, 0.14, 0.182, 0.19, 0.24, 0.36, 0.61, 1.75),
         ),
         half_width=1.7,
         area=4.5,
@@ -41,8 +43,8 @@ _STYLES = {
         painter="ribbon",
         sizes={"coil_radius": 0.65},
         levels=_levels(
-            (0.02, 0.05, 0.09, 0.165, 0.19, 0.24, 0.32, 0.5, 0.95, 2.4),
-            (0.02, 0.11, 0.17, 0.2, 0.24, 0.31, 0.46, 0.55, 0.95, 2.8),
+            (0.02, 0.05, 0.09, 0.19, 0.21, 0.24, 0.32, 0.5, 0.95, 2.4),
+            (0.02, 0.11, 0.17, 0.24, 0.295, 0.31, 0.46, 0.55, 0.95, 2.8),
         ),
         half_width=0.7,
         area=7.0,

@@ -24,9 +24,13 @@ class Level:
     triangles: float  # What one item costs before any pixel, in lit triangles.
     max_scale: float = math.inf  # It is not used where an Å covers more pixels than this.
     fill: float = 1.0  # What a fragment costs, against one that is only lit.
-    kink_error: float = (
-        0.0  # That of a rare kink, if it is more. It counts when there is no budget.
-    )
+    kink_error: float = 0.0  # That of a rare kink, if it is more. The planner counts it.
+    vertices: int = 0  # Of one item, if it is a mesh that its vertex shader bends.
+
+    @property
+    def cost(self) -> float:
+        """In lit triangles. Those of a closed mesh have half a vertex each, and a strip's more."""
+        return self.triangles / 2 + self.vertices if self.vertices else self.triangles
 
 
 @dataclass(frozen=True, eq=False)

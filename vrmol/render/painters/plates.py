@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from vrmol.geometry.ribbon_mesh import plate_mesh
+from vrmol.geometry.ribbon_mesh import plate_meshes
 from vrmol.render.batch import Batch
 from vrmol.render.buffers import Table
 from vrmol.render.frame import Eye, Frame
@@ -22,7 +22,7 @@ class Plates(Painter):
             self._program = programs.get("cartoon/plate.vert", "cartoon/ribbon_see_through.frag")
         else:
             self._program = programs.get("cartoon/plate.vert", "cartoon/ribbon.frag")
-        self._batches = [Batch(*plate_mesh(solid)) for solid in (True, False)]
+        self._batches = [Batch(*mesh) for mesh in plate_meshes()]
 
     def draw(self, frame: Frame, eye: Eye, items: Items) -> None:
         """Draws a run of items at its level."""

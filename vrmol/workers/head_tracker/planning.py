@@ -19,10 +19,10 @@ from vrmol.core.arrays import Floats
 from vrmol.core.errors import VrmolError
 from vrmol.drawing.drawing import Drawing, Palette, Positions
 from vrmol.lod.first_plan import is_rough
-from vrmol.lod.plan import PlanResult, view_shape
+from vrmol.lod.plan import EMPTY_PLAN, PlanResult, view_shape
 from vrmol.lod.planner import Planner
 from vrmol.lod.view_path import ViewPath
-from vrmol.scene.camera import scale_of, transform_point
+from vrmol.scene.camera import Ray, scale_of, transform_point
 from vrmol.structures.placement import Placements
 from vrmol.workers.compile_notice import CompileNote
 from vrmol.workers.events import Failure, NewPlan, Pose, TimeStep
@@ -32,6 +32,9 @@ from vrmol.workers.pose_ahead import eyes_ahead, eyes_of
 _SLACK = 0.012  # Of the distance to what is looked at.
 _LONGEST_STRETCH = 0.1  # The same.
 _LIFE_S = 0.2  # How long a plan should hold while the view moves steadily.
+_LARGE_PLAN = 200_000  # Items. A larger plan is slow to make and to send, and gets more slack,
+_MOST_SLACK = 0.04  # up to this.
+_GAZE_URGENT, _GAZE_STALE = 0.5, 0.15  # How far the gaze may stray, in its radii.
 _DUTY = 0.25  # The share of a core that goes on plans that are not urgent.
 
 
@@ -121,24 +124,30 @@ class PlanningThread:
         rescaled = pose.resolution_scale != old.pose.resolution_scale
         moved = old.step.positions != request.step.positions and not request.step.playing
         aimed = (old.step.lens.site, old.step.lens.distance) != (lens.site, lens.distance)
-        return cut or rescaled or moved or aimed or choice.straying(soon, shape) > 0.7
+        glanced = self._gaze_strayed(pose) > _GAZE_URGENT
+        return cut or rescaled or moved or aimed or glanced or choice.straying(soon, shape) > 0.7
+
+    def _gaze_strayed(self, pose: Pose) -> float:
+        if not (pose.gaze and self._planner.follows_gaze):
+            return 0.0
+        return self._planner.view_path.gaze_strayed(pose.gaze)
 
     def _stale(self, request: _PlanRequest) -> bool:
         assert self._last is not None
-        old, choice = self._last
-        coarse = (
-            choice.error_px > request.settings.frame.min_error_px or len(choice.visible.blobs) > 0
-        )
-        target, old_target = request.pose.context_target, old.pose.context_target
-        region = abs(request.pose.region_radius - old.pose.region_radius) > 2
-        refocused = region or not np.array_equal(request.focus, old.focus)  # type: ignore[arg-type]
+        (old, choice), pose, planner = self._last, request.pose, self._planner
+        refocused = abs(pose.region_radius - old.pose.region_radius) > 2
+        refocused |= not np.array_equal(request.focus, old.focus)  # type: ignore[arg-type]
+        # In a large plan, the few atoms at a focus with no surface are not worth a new one.
+        merges = 0 < len(choice.visible.blobs) < (math.inf if pose.region_radius else _LARGE_PLAN)
         return (
-            not self._planner.settled
+            not planner.settled
             or (old.step.positions, old.step.palette)
             != (request.step.positions, request.step.palette)
             or old.settings.frame != request.settings.frame
-            or (coarse and (refocused or not math.isclose(target, old_target, rel_tol=0.05)))
-            or target > 1.5 * old_target
+            or (refocused and (merges or planner.follows_gaze))
+            or (planner.follows_gaze and pose.gaze_radius != old.pose.gaze_radius)
+            or self._gaze_strayed(pose) > _GAZE_STALE
+            or planner.gains_from(pose.context_target, old.pose.context_target)
         )
 
     def _delay_s(self, request: _PlanRequest) -> float:
@@ -151,7 +160,7 @@ class PlanningThread:
         return eyes_ahead(request.pose, request.before, distance, seconds, 2 * _LONGEST_STRETCH)
 
     def _view_path(self, request: _PlanRequest, drawing: Drawing) -> ViewPath:
-        pose, bounds = request.pose, drawing.bounds
+        pose, gaze, bounds = request.pose, request.pose.gaze, drawing.bounds
         target = bounds.centre if request.focus is None else request.focus
         away = float(np.linalg.norm(transform_point(eyes_of(pose)[0], target)))
         distance = max(away, 0.25 * bounds.radius)
@@ -159,15 +168,24 @@ class PlanningThread:
         reach = max(distance, bounds.radius)
         first = self._ahead(request, reach / 2, 0.9 * (delay_s - self._took_s))
         last = self._ahead(request, reach * 0.75, delay_s + max(_LIFE_S, 2 * delay_s))
+        visible = self._last[1].visible if self._last else EMPTY_PLAN
+        size = max((len(visible.items) + len(visible.blobs)) / _LARGE_PLAN, 1)
         return ViewPath(
             pose.views,
             np.array([first, last]),
             scale_of(pose.model_to_world),
             pose.depths,
-            _SLACK * distance,
+            min(_SLACK * size, _MOST_SLACK) * distance,
             distance,
             pose.resolution_scale,
             request.focus,
             pose.region_radius,
             request.step.lens.cutaway_under(pose.placements.get(request.step.lens.source)),
+            (_carried(gaze, pose, first), _carried(gaze, pose, last)) if gaze else None,
+            pose.gaze_radius,
         )
+
+
+def _carried(gaze: Ray, pose: Pose, eyes: Floats) -> Ray:
+    """Where a pose's gaze will be once the eyes have moved there, if it moves with them."""
+    return gaze.transformed(np.linalg.inv(eyes[0]) @ eyes_of(pose)[0])
