@@ -121,10 +121,10 @@ class _SelfTestRun:
         result = self._result
         yield from _until(lambda: self._session.shown_at, _STARTING_S, "nothing was drawn")
         yield from _until(lambda: self._frames, _PUTTING_ON_S, "the headset was not put on")
-        yield from _until(
-            lambda: self._frames[-1].fields["surface_triangles"], _STARTING_S, "no surface came"
-        )
-        if not self._in_headset:
+        if not self._in_headset:  # There, the surface depends on where the user looks.
+            yield from _until(
+                lambda: self._frames[-1].fields["surface_triangles"], _STARTING_S, "no surface came"
+            )
             yield from self._change("frame.fps", 0)
         for _ in range(_TRIES):
             picture = yield from self._picture()
