@@ -31,7 +31,11 @@ _EVERYWHERE = {
     "lighting.fog": 0,
 }
 _ON_A_SCREEN = {"stereo.mode": "side-by-side", "frame.fps": 2}  # Until the surface is made.
-_IN_A_HEADSET = {"headset.gaze": "head", "headset.hints": False}  # So the eyes are never read.
+_IN_A_HEADSET = {
+    "headset.gaze": "head",  # So that the eyes are never read.
+    "headset.hints": False,
+    "frame.max_error_px": 0.5,  # A coarser level would merge a ball with the atom within it.
+}
 _TIMED_S, _LEAST_FRAMES = 2.0, 5
 _STARTING_S = 300.0  # Kernels may have to be compiled first.
 _PUTTING_ON_S = 30.0
