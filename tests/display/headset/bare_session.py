@@ -129,8 +129,8 @@ class BareSession:
         sys.stdin.readline()
 
     def close(self):
-        self.orders.clear()
         self.headset.close()
+        self.orders.clear()
 
 
 def _serve():

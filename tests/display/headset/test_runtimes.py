@@ -179,6 +179,19 @@ def test_in_standby_the_windows_thread_never_waits_for_a_frame(start, should_ren
 
 
 @in_session_process
+def test_a_session_is_not_destroyed_under_a_thread_that_waits_in_it(start):
+    gate = threading.Event()
+    with start() as session:
+        session.frames(1)
+        session.orders["gate"], session.seen["destroyed"] = gate, 0
+    assert session.seen["destroyed"] == 0
+    gate.set()
+    with start() as session:
+        assert session.seen["destroyed"] == 1
+        session.frames(2)
+
+
+@in_session_process
 def test_the_mask_has_hidden_and_visible_triangles_that_share_out_the_view(start):
     def area(triangles):
         a, b = (triangles[:, 1:] - triangles[:, :1]).transpose(1, 2, 0)

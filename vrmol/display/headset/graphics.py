@@ -130,3 +130,8 @@ class Graphics:
         for _ in range(_MOST_ERRORS if OpenGL.ERROR_CHECKING else 0):
             if not GL.glGetError():
                 break
+
+    def finish(self) -> None:
+        """Waits for the GPU, as OpenXR demands before images are destroyed."""
+        self.reclaim()
+        GL.glFinish()

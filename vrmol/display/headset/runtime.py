@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -66,10 +66,10 @@ class Runtime:
     advice."""
 
     _closing: threading.Thread | None = None  # The loader allows a process only one instance.
+    _put_off: "tuple[Runtime, Callable[[], None]] | None" = None  # Until `_closing` has ended.
 
     def __init__(self) -> None:
-        if Runtime._closing and Runtime._closing.is_alive():
-            raise GraphicsError("the OpenXR runtime hung when it was left; start vrmol again")
+        self._close_the_last()
         try:
             offered = xr.enumerate_instance_extension_properties()
             self.offered = sorted({extension.extension_name.decode() for extension in offered})
@@ -90,6 +90,22 @@ class Runtime:
             ) from error
         self.name = properties.runtime_name.decode(errors="replace")
         self.version = str(properties.runtime_version)
+
+    @staticmethod
+    def _close_the_last() -> None:
+        while thread := Runtime._closing:
+            thread.join(_PATIENCE_S)
+            if thread.is_alive():
+                raise GraphicsError("the OpenXR runtime hung when it was left; start vrmol again")
+            put_off, Runtime._closing, Runtime._put_off = Runtime._put_off, None, None
+            if put_off:
+                runtime, close_session = put_off
+                close_session()
+                runtime.close()
+
+    def put_off_closing(self, thread: threading.Thread, close_session: Callable[[], None]) -> None:
+        """Leaves the session and the instance to the next connection, as a thread is using them."""
+        Runtime._closing, Runtime._put_off = thread, (self, close_session)
 
     def find_headset(self) -> Any:
         """The identifier of the system."""
@@ -157,6 +173,8 @@ class Runtime:
     def close(self) -> None:
         """Destroys the instance. SteamVR on Linux may never return from that, so it is not waited
         for long."""
+        if Runtime._put_off:
+            return
         Runtime._closing = threading.Thread(target=self._destroy, daemon=True)
         Runtime._closing.start()
         Runtime._closing.join(_PATIENCE_S)

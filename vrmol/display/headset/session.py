@@ -245,8 +245,12 @@ class XrSession:
                 self.poll()
 
     def close(self) -> None:
-        """Destroys the session, with its spaces, swapchains and trackers."""
-        self._join_waiter(_LAST_WAIT_S)
+        """Destroys the session, with its spaces, swapchains and trackers. That has to be put off
+        while a thread is still within the runtime."""
+        if not self._join_waiter(_LAST_WAIT_S) and self._waiter:
+            self.runtime.put_off_closing(self._waiter, self.close)
+            return
+        self.graphics.finish()
         with suppress(xr.XrException):
             xr.destroy_session(self.handle)
         self.graphics.reclaim()

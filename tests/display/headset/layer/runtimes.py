@@ -5,6 +5,7 @@ and a quad under the projection layer does not show (SteamVR; godotengine/godot 
 
 standby         xrWaitFrame lets under 10 frames a second through (Steam Link; Resonite-Issues
                 2151). The order's value is each frame's shouldRender.
+gate            xrWaitFrame hangs until this `threading.Event` is set.
 period_s        The predicted display period.
 images_busy     The compositor keeps the swapchains' images.
 broken_formats  The images of these formats have no storage, so a framebuffer is incomplete.
@@ -82,6 +83,8 @@ class OtherRuntimes:
     def xrWaitFrame(self, session, ask, state):
         orders = self.orders
         self.waiting_threads.append(threading.current_thread())
+        if gate := orders.get("gate"):
+            gate.wait()
         if "standby" in orders:
             time.sleep(0.11)
         result = self.next("xrWaitFrame")(session, ask, state)
@@ -90,6 +93,10 @@ class OtherRuntimes:
         if "period_s" in orders:
             state[0].predicted_display_period = round(1e9 * orders["period_s"])
         return result
+
+    def xrDestroySession(self, session):
+        self.seen["destroyed"] = self.seen.get("destroyed", 0) + 1
+        return self.next("xrDestroySession")(session)
 
     def cant(self, views):
         """For a head that looks straight ahead."""
