@@ -2,7 +2,7 @@
 
 The pool grows by *pages*, and never moves what it holds. A driver may clear the memory that it
 hands out, which takes a software renderer milliseconds for each megabyte. So a page is only as
-large as the last one showed that a frame can afford, which on a GPU leaves two or three in all.
+large as the last one showed that a frame can afford, which on a GPU leaves one to three in all.
 """
 
 import bisect
@@ -14,11 +14,12 @@ import numpy as np
 
 from vrmol.core.arrays import Array, Ints
 from vrmol.render.buffers import Buffer, Upload, VertexArray
-from vrmol.render.gl import GL, release_all
+from vrmol.render.gl import GL, draws_in_software, release_all
 
 _TRIANGLE_BYTES = 3 * 4
 _TRIANGLES_PER_VERTEX = 2
 _FEWEST_VERTICES, _MOST_VERTICES = 1 << 16, 1 << 21  # Of a page, unless one mesh needs more.
+_FIRST_ON_A_GPU = 8  # Times the fewest, so that an ordinary scene has one page.
 _ALLOCATION_S = 0.004
 _LEAST_GROWTH = 1 / 16  # Of the pool, so that even a slow driver's pages stay few.
 
@@ -99,7 +100,7 @@ class MeshPool:
     def __init__(self, layout: np.dtype) -> None:
         self._layout = layout
         self._pages: list[_Page] = []
-        self._affordable = _FEWEST_VERTICES
+        self._affordable = _FEWEST_VERTICES * (1 if draws_in_software() else _FIRST_ON_A_GPU)
 
     def reserve(self, vertices: int, triangles: int) -> Generator[int, None, Allocation]:
         """Finds room for a mesh. Adding a page is a step of its own in an upload."""

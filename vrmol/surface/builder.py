@@ -5,11 +5,12 @@ one call, and write to a few large arrays: threads would otherwise queue for Pyt
 the system to hand out memory page by page.
 """
 
+import contextlib
 import itertools
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -32,10 +33,10 @@ _RECENT_KEYS = 1024
 _FIRST_ROW, _END_ROW, _COPY = range(3)  # The columns of a run of atoms.
 # The room for a kernel's output: this much for each block or brick, and for a few more.
 _BLOCK_PRIMITIVES, _BRICK_VERTICES, _SPARE = 512, 3072, 4
-_LARGE_BYTES = 4 << 20
 BRICK_MARGIN = 0.2  # Lattice units by which a sphere may miss a brick and still list it.
 
 _Result = TypeVar("_Result")
+_Room = TypeVar("_Room", bound=tuple[Array, ...])
 _Source = tuple[int, int, int]  # A SOURCE without its shift.
 
 
@@ -68,12 +69,18 @@ def key_steps(steps: Ints) -> Ints:
     return steps @ (1 << _KEY_SHIFTS)
 
 
-def _truncated(array: Array, length: int) -> Array:
-    """The start of an array, to keep. Small ones are copied, or they would fragment the heap."""
-    if array.nbytes < _LARGE_BYTES:
-        return array[:length].view(np.uint8).copy().view(array.dtype)
-    array.resize(length, refcheck=False)
-    return array
+def _copied(array: Array, length: int) -> Array:
+    """The start of an array, to keep. As bytes, since NumPy copies records field by field."""
+    return array[:length].view(np.uint8).copy().view(array.dtype)
+
+
+def _spare(spares: list[_Room], *lengths: int) -> _Room | None:
+    """Takes output arrays that were used before, if the last are large enough. Any thread may."""
+    with contextlib.suppress(IndexError):
+        room = spares.pop()
+        fits = all(len(array) >= length for array, length in zip(room, lengths, strict=False))
+        return room if fits else None
+    return None
 
 
 @kernel
@@ -125,6 +132,8 @@ class BrickBuilder:
         self._blocks: deque[_Blocks] = deque()  # The oldest first.
         self._block_bytes = 0
         self._sources: dict[int, _Source] = {}
+        self._block_rooms: list[tuple[Array, Array]] = []
+        self._mesh_rooms: list[BrickMeshes] = []
 
         cells = self.lattice.brick_cells
         halo = self.lattice.largest_sphere + python_function(band)(self.lattice) + 0.1
@@ -153,8 +162,18 @@ class BrickBuilder:
             self._sources.update(blocks.sources())
         return self._compute(self._meshes_at, keys)
 
+    def reuse(self, meshes: BrickMeshes) -> None:
+        """Takes back the memory of meshes that `build` gave. Only their edges stay valid."""
+        bricks, vertices, corners = (
+            cast(Array, array.base) for array in (meshes.bricks, meshes.vertices, meshes.corners)
+        )
+        edges = np.empty(len(vertices), np.int32)
+        self._mesh_rooms.append(BrickMeshes(bricks, vertices, edges, corners))
+
     def trim(self, limit_bytes: int) -> None:
         """Drops the oldest blocks; they are computed again if a brick needs them."""
+        if not limit_bytes:
+            self._block_rooms.clear()
         if self._block_bytes <= limit_bytes:
             return
         while self._block_bytes > 0.8 * limit_bytes:
@@ -184,13 +203,15 @@ class BrickBuilder:
         while len(keys):
             origins = brick_indices(keys) * self.lattice.brick_cells - self._block_shift
             room, ends = each * (len(keys) + _SPARE), np.empty(len(keys), np.int64)
-            primitives, planes = np.empty(room, PRIMITIVE), np.empty(room, PLANE)
+            spare = _spare(self._block_rooms, room)
+            primitives, planes = spare or (np.empty(2 * room, PRIMITIVE), np.empty(2 * room, PLANE))
             done, plane_count = write_blocks(
                 self._grid, self.lattice, origins, primitives, planes, ends
             )
             if done:
-                kept = _truncated(primitives, ends[done - 1]), _truncated(planes, plane_count)
+                kept = _copied(primitives, ends[done - 1]), _copied(planes, plane_count)
                 yield _Blocks(keys[:done].tolist(), ends[:done].tolist(), *kept)
+            self._block_rooms.append((primitives, planes))
             keys, each = keys[done:], 4 * each
 
     def _sources_around(self, keys: Ints) -> Array:
@@ -207,13 +228,15 @@ class BrickBuilder:
         origins = brick_indices(keys) * self.lattice.brick_cells
         table, each = case_table(not self.lattice.probe), _BRICK_VERTICES
         while len(origins):
-            out = empty_meshes(len(origins), each * (len(origins) + _SPARE))
+            room = each * (len(origins) + _SPARE)
+            spare = _spare(self._mesh_rooms, len(origins), room)
+            out = spare or empty_meshes(len(origins), room)
             if done := write_bricks(sources, self.lattice, table, origins, out):
                 bricks = out.bricks[:done]
                 vertices, corners = (
                     sum(bricks["vertices"].tolist()),
                     sum(bricks["corners"].tolist()),
                 )
-                edges = _truncated(out.edges, vertices)
+                edges = _copied(out.edges, vertices)
                 yield BrickMeshes(bricks, out.vertices[:vertices], edges, out.corners[:corners])
             sources, origins, each = sources[done:], origins[done:], 4 * each

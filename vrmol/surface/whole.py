@@ -24,7 +24,7 @@ from vrmol.surface.region import RegionSurface
 from vrmol.surface.threads import map_on_threads
 from vrmol.surface.vertices import edge_code, edge_of
 
-_BRICKS_AT_ONCE = 40
+_BRICKS_AT_ONCE = 32
 _ROOM = 2048  # Vertices for each brick at first. Memory that is never written costs nothing.
 _MOST_ROOMY_BRICKS = 8192
 _BLOCK_BYTES = 1200  # For each atom.
@@ -55,7 +55,8 @@ def whole_surface(
     welder = _Welder(keys, builder.lattice.brick_cells, builder.threads)
     for first in range(0, len(keys), step):
         builder.trim_before(keys[first])
-        welder.add(builder.build(keys[first : first + step]))
+        for welded in welder.add(builder.build(keys[first : first + step])):
+            builder.reuse(welded)
         if progress:
             progress(count * min(first + step, len(keys)) // len(keys), count)
     return welder.mesh()
@@ -100,8 +101,8 @@ class _Welder:
         )
         self._atoms, self._corners = np.empty(room, np.int32), np.empty(6 * room, np.int32)
 
-    def add(self, meshes: list[BrickMeshes]) -> None:
-        """Takes the meshes of the next bricks, in the order of their keys."""
+    def add(self, meshes: list[BrickMeshes]) -> list[BrickMeshes]:
+        """Takes the meshes of the next bricks by key, and returns those that it is done with."""
         for each in meshes:
             bricks, rows = each.bricks, slice(self._placed, self._placed + len(each.bricks))
             places = self._places[rows]
@@ -120,6 +121,7 @@ class _Welder:
             self._resize(self._vertex_count * 3 // 2, self._corner_count * 3 // 2)
         out = self._places, self._cells, self._vertices, self._normals, self._atoms, self._corners
         map_on_threads(lambda job: _write_mesh(job[0], job[1], *out), jobs, self._threads)
+        return [each for each, _ in jobs]
 
     def mesh(self) -> Mesh:
         """All that was added. Nothing can be added after this."""

@@ -39,9 +39,9 @@ from vrmol.workers.surface_events import (
 )
 
 _SLACK = 0.012  # Of the distance to what is looked at.
-_LONGEST_TURN = 0.35  # Radians that a plan looks ahead.
+_LONGEST_TURN = 0.55  # Radians that a plan looks ahead.
 _LIFE_S = 0.22  # How long a plan should hold while the view moves steadily.
-_LONGEST_DELAY_S = 0.6
+_LONGEST_DELAY_S = 0.7
 _REST = 1.5  # After a plan that is not urgent, in the time that it took.
 _POLL_S, _RETRY_S = 0.02, 2.0
 _GAZE_MOVE = 0.02  # In picture heights.
@@ -292,7 +292,10 @@ class WholeSurfaceWorker:
         angle = math.acos(min((np.trace(first.T @ last) - 1) / 2, 1.0))
         shape = view_shape(pose.views, path.metres, pose.depths)
         turn = max(TURN, 0.75 * angle)
-        return CulledFor(path.path[:, 0], path.slack, turn, shape, pose.placements, path.cutaway)
+        slack = (
+            path.slack + path.distance * angle**2 / 6
+        )  # A circling eye is off the straight path.
+        return CulledFor(path.path[:, 0], slack, turn, shape, pose.placements, path.cutaway)
 
     def _views(
         self, meshes: Sequence[WholeMesh], step: TimeStep, settings: Settings, gaze: Ray | None
