@@ -65,11 +65,11 @@ class LiveRig:
         head = np.mean([eye_position(view.model_to_eye(to_world)) for view in views], axis=0)
         way = np.array(camera.centre if aim is None else aim) - head
         gaze, slab = Ray(head, way / np.linalg.norm(way)), self._scene.style.slab
-        while (
-            feed.advance(self.settings, 1e6 * self.settings.frame.upload_mb, self.now)
-            and not feed.shown
-        ):
-            time.sleep(0.002)  # The driver is compiling.
+        allowance, step = 1e6 * self.settings.frame.upload_mb, self.link.latest(e.TimeStep)
+        feed.advance(self.settings, allowance, self.now)
+        while not (feed.shown and feed.shown.step is step):  # A slow upload counts for more bytes.
+            time.sleep(0.002)
+            feed.advance(self.settings, allowance, self.now)
         feed.place({})
         feed.choose_plans(PaneView(views, to_world, camera, None, None), slab)
         bounds, style = pane.drawing.bounds, self._scene.style
