@@ -1,5 +1,6 @@
 """The page of the stored views."""
 
+from collections.abc import Callable
 from functools import partial
 
 from vrmol.commands.base import Command
@@ -33,7 +34,7 @@ def draw_views(widgets: Widgets, panel_state: PanelState) -> None:
     place = next((n for n, view in enumerate(views) if view.number == last), None)
     name = "" if place is None else views[place].name
     renaming = Prompt("The view's new name", lambda new: checked(RenameView(name, new)), name)
-    edits = {
+    edits: dict[str, Callable[[], object]] = {
         "Update": lambda: widgets.ask(StoreView(name)),
         "Rename…": partial(widgets.open, renaming),
         "Earlier": lambda: widgets.ask(MoveView(name, (place or 0) - 1)),
