@@ -80,3 +80,10 @@ def test_kernels_are_cached_plainly_if_numba_loses_a_private_attribute(tmp_path,
     written_at = code.stat().st_mtime_ns
     assert messages(tmp_path, WITHOUT.format(attribute)) == ""
     assert code.stat().st_mtime_ns == written_at
+
+
+def test_a_cached_kernel_loads_without_the_compilers_libraries(tmp_path):
+    listing = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    compiled, loaded = (set(messages(tmp_path, listing).split()) for _ in range(2))
+    assert "numba.np.linalg" in compiled
+    assert not loaded & {"numba.np.linalg", "scipy.linalg"}

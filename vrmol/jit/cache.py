@@ -48,12 +48,17 @@ def guard(store: Any) -> None:
 
     Raises `AttributeError` or `ImportError`, with nothing changed, if numba's internals differ.
     """
-    load, save, flush = store.load_overload, store.save_overload, store.flush
+    from numba.core.runtime import rtsys
+
+    load, save, flush = store._load_overload, store.save_overload, store.flush
+    start_runtime = rtsys.initialize
     _add_checks(store._cache_file)
 
-    def load_or_forget(*arguments: Any) -> Any:
+    def load_or_forget(signature: Any, context: Any) -> Any:
+        """numba's own would first import all that it can compile, and SciPy, for half a second."""
+        start_runtime(context)
         try:
-            return load(*arguments)
+            return load(signature, context)
         except Exception:  # Unpickling damaged bytes can raise anything.
             _warn_once("a cached kernel was damaged, so it is compiled again")
             with contextlib.suppress(OSError):
