@@ -33,7 +33,8 @@ void describe_light(mat3 frame, vec3 position, vec4 colour, vec2 light) {
     key_term = vec4(key - shared_part * facing, gloss.g / max(dot(halfway, towards), 0.01));
 }
 
-void emit_small_sphere(vec3 centre, float radius, vec4 colour, vec2 light) {
+// Sets all that the fragment shader reads, and returns the sphere's frame.
+mat3 describe_small_sphere(vec3 centre, float radius, vec4 colour, vec2 light) {
     vec3 view = towards_eye(centre), right = square_to(view, light_direction);
     mat3 frame = mat3(right, cross(view, right), view);
     describe_light(frame, centre + 0.7 * radius * view, colour, light);
@@ -45,8 +46,12 @@ void emit_small_sphere(vec3 centre, float radius, vec4 colour, vec2 light) {
     to_frame = vec4(frame[0].xy, frame[1].xy) * pixel_to_ray.xyxy * (spread / radius);
     float near = buffer_depth(max(depth - radius, slab_front)), far = buffer_depth(depth + radius);
     to_depth = 0.5 * vec4((near - far) * vec3(right.z, frame[1].z, view.z), near + far);
+    return frame;
+}
 
-    float size;
+void emit_small_sphere(vec3 centre, float radius, vec4 colour, vec2 light) {
+    describe_small_sphere(centre, radius, colour, light);
+    float depth = -centre.z, size;
     gl_Position = box_point(sphere_box(centre, radius), depth - radius, depth + radius, size);
     gl_PointSize = size;
 }

@@ -153,6 +153,24 @@ def test_small_spheres_look_like_ray_cast_ones(tmp_path, view, light):
     assert np.abs(exact.astype(int) - small)[both][:, :3].mean() < 2
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("aside", [0, 40])
+def test_small_rods_look_like_ray_cast_ones(tmp_path, aside):
+    with probe(tmp_path, EXAMPLE, "sticks:chain D") as easel:
+        eye = easel.coordinates[easel.drawing.covered].mean(axis=0) + np.array([aside, 0, 100])
+        edges = (-0.2 - aside / 100, 0.2 - aside / 100, -0.2, 0.2)
+        frame = frame_from(easel, eye, edges, (200, 200))
+        (exact, stored), (small, small_stored) = (easel.draw(frame, level)[0] for level in (0, 2))
+    tracer, covered = RayTracer(frame), stored < 1
+    assert covered.sum() > 5000
+    assert (covered != (small_stored < 1)).sum() <= 0.015 * covered.sum()
+    both = covered & (small_stored < 1)
+    depth = tracer.depth_of(stored[both])
+    near = np.abs(tracer.depth_of(small_stored[both]) - depth) <= 0.5 * tracer.pixel_size(depth)
+    assert near.mean() >= 0.98
+    assert np.abs(exact.astype(int) - small)[both][:, :3].mean() < 3
+
+
 def pixel_distances(points, starts, ends):
     """From each point to the nearest of some segments."""
     offsets, axes = points[:, None] - starts, ends - starts
@@ -164,11 +182,11 @@ def pixel_distances(points, starts, ends):
 def test_lines_are_within_half_a_pixel_of_sticks_at_their_largest_scale(tmp_path):
     with probe(tmp_path, EXAMPLE, "sticks:chain D and resi 1-30 and name N+CA+C+CB+CG") as easel:
         layer = easel.drawing.layers[0]
-        level, ends = layer.levels[2], easel.coordinates[layer.tables["rods"][:, :2]]
+        level, ends = layer.levels[3], easel.coordinates[layer.tables["rods"][:, :2]]
         eye = ends.mean(axis=(0, 1)) + np.array([0, 0, 60])
         half = 0.01 * 80 / level.max_scale
         frame = frame_from(easel, eye, (-half, half, -half, half), (160, 160), ortho=True)
-        drawn = easel.draw(frame, level=2)[0][1][::-1].ravel() < 1
+        drawn = easel.draw(frame, level=3)[0][1][::-1].ravel() < 1
     ends = (ends - eye)[..., :2] * level.max_scale + 80
     pixels = np.indices((160, 160))[::-1].reshape(2, -1).T + 0.5
     outside = pixel_distances(pixels, ends[:, 0], ends[:, 1]) - 0.25 * level.max_scale

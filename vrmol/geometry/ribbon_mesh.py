@@ -33,15 +33,15 @@ class Tessellation:
 
         The coarser meshes all have the same rings, and need no caps.
         """
-        return self.steps > 5
+        return self.steps > 4
 
 
 TESSELLATIONS = (
     Tessellation(18, 20),
     Tessellation(9, 12),
     Tessellation(6, 8),
+    Tessellation(8, 4),
     Tessellation(6, 4),
-    Tessellation(5, 4),
     Tessellation(4, 4),
     Tessellation(3, 4),
     Tessellation(2, 4),

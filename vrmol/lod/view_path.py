@@ -13,7 +13,7 @@ from vrmol.scene.camera import Ray, View, scale_of, transform_point
 from vrmol.scene.lens import EDGE, Cutaway
 
 TURN = 0.09  # Radians that the view may turn before a plan no longer holds.
-_WIDE_TURN, _WIDE_SLACK = 0.45, 0.15  # Of a wide path: radians, and a share of the distance.
+_WIDE_TURN, _WIDE_SLACK = 0.55, 0.25  # Of a wide path: radians, and a share of the distance.
 _APPROACH = 0.7  # Of the slack: a new plan is made before the eye has gone farther.
 _MOST_PIXELS = 400_000  # In one depth picture.
 _CUTAWAY_SPARE = 1.2  # For the head's path, and for a site that moves with its atoms.

@@ -31,6 +31,7 @@ _FIELDS_TO_TOP = np.array([22, 12, 2], np.int32)
 # The radius at which a slanting line can be half a pixel too thin on one side, given that a
 # rasteriser snaps its ends to a sixteenth of a pixel.
 _LINE_PIXELS = 0.8
+_LINEAR_ERROR = 0.025  # Of its length, where perspective is taken as linear over a small rod.
 _THRIFTY_POINT_PIXELS = 12.0  # A larger square wastes more on fragments than a quad costs.
 
 
@@ -173,5 +174,6 @@ def _levels(extent: Floats, radius: float) -> tuple[Level, ...]:
     return (
         Level(0.0, 4.0, fill=RAY_FILL),
         Level(0.0, 2.0, float(point_scale), RAY_FILL),
+        Level(_LINEAR_ERROR * float(extent.max()), 1.8, float(point_scale)),
         Level(0.5 / line_scale, 1.2, line_scale),
     )

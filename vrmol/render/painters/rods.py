@@ -1,6 +1,7 @@
-"""Round-ended rods in two colours: ray-cast on quads, ray-cast on points, and as lines."""
+"""Round-ended rods in two colours: ray-cast on quads, ray-cast on points, small, and as lines."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from vrmol.render.buffers import Table
 from vrmol.render.frame import Eye, Frame
@@ -14,7 +15,11 @@ from vrmol.representations.layer import Layer
 class RodPainter(Impostors):
     """Draws rods as impostors, and as lines at the coarsest level."""
 
-    shaders = (("rods/rod_quad.vert", "rods/rod.frag"), ("rods/rod_point.vert", "rods/rod.frag"))
+    shaders = (
+        ("rods/rod_quad.vert", "rods/rod.frag"),
+        ("rods/rod_point.vert", "rods/rod.frag"),
+        ("rods/small_rod.vert", "rods/small_rod.frag"),
+    )
 
     def __init__(self, layer: Layer, tables: Mapping[str, Table], programs: Programs) -> None:
         super().__init__(layer, tables, programs)
@@ -22,6 +27,8 @@ class RodPainter(Impostors):
 
     def draw(self, frame: Frame, eye: Eye, items: Items) -> None:
         """Draws a run of items at its level."""
+        if frame.style.slab and items.level == 2:  # Small rods have no caps.
+            items = replace(items, level=1)
         if items.level < len(self.shaders):
             super().draw(frame, eye, items)
         else:
