@@ -217,7 +217,10 @@ class Planner:
                     return Trial(choice, load, True)
             return Trial(choice, load, gaze_px >= worst)
 
-        return self._search.fit(attempt)
+        choice = self._search.fit(attempt)
+        while self._crowded and not self._search.settled and target < math.inf:
+            choice = self._search.fit(attempt)  # So large a plan is sent once, not at each step.
+        return choice
 
     def _reserve(self, visible: _Choice, target: float, scale: float) -> Plan:
         """What was set aside: all of it if that fits, else the largest nodes, coarsely."""
