@@ -15,7 +15,7 @@ from vrmol.lod.occlusion import inlined, to_eye
 
 INSET_RADII = 2.0  # The inset reaches this many of the gaze's radii.
 _HALF_WAY = 0.4  # The error has half its rise this many radii beyond the gaze's own.
-_HIDDEN = 3.0  # The optical depth behind which the whole rise is added again.
+_HIDDEN = 4.0  # The optical depth behind which the whole rise is added again.
 _LEEWAY, _LEAST_LEEWAY = 0.7, 0.25  # Of the error above the best, and of the best.
 _GRADING = 0.25  # The error may grow by this many Å for each Å from the region.
 

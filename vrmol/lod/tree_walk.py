@@ -23,7 +23,7 @@ PIXEL_TRIANGLES = 0.03  # What a fragment costs, in lit triangles.
 SMALL_BLOB, LARGE_BLOB, CULLED = -1, -2, -3  # In place of a level.
 NO_PRIMITIVE = -1
 _MELT = 0.25  # A leaf's blob is gone at this much excess above 1.
-_WORTH_IT = 1.25  # How many times cheaper than its primitives a blob must be.
+_WORTH_IT = 2.5  # How many times cheaper than its primitives a blob must be.
 
 # A node of one copy that is still to be walked, or one primitive of a leaf that was set aside.
 VISIT = np.dtype(
