@@ -54,8 +54,8 @@ def angles(easel, across):
 @pytest.mark.parametrize("across", [-0.05, 0.06])
 def test_the_gaze_keeps_the_unbudgeted_picture_while_the_rest_gives_way(easel, across):
     fine = settled(easel, gazing(easel, across), math.inf).visible
-    coarse = settled(easel, gazing(easel, across), 0.55 * fine.cost).visible
-    assert 0.4 * fine.cost < coarse.cost < 0.58 * fine.cost
+    coarse = settled(easel, gazing(easel, across), 0.5 * fine.cost).visible
+    assert 0.4 * fine.cost < coarse.cost < 0.53 * fine.cost
     exact = picture(easel, fine)
     changed = np.abs(picture(easel, coarse) - exact).max(axis=2) > 16
     drawn, angle = (exact != exact[0, 0]).any(axis=2), angles(easel, across)
