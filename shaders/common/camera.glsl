@@ -33,7 +33,8 @@ struct EyeCamera {
     vec4 scene_bounds;  // The sphere around all that is shown.
     float eye_number;
     float edge_sharpness;  // One over the pixels across which an impostor's cover falls to 0.
-    vec4 unused[8];  // Up to 512 bytes, the step between the eyes' blocks.
+    mat4 left_hand_motion;  // In the room, since the marks were made.
+    mat4 right_hand_motion;
 };
 
 layout(std140) uniform Camera {
@@ -41,6 +42,8 @@ layout(std140) uniform Camera {
 };
 
 // Each field goes by its bare name. These are the same for both eyes,
+#define left_hand_motion cameras[0].left_hand_motion
+#define right_hand_motion cameras[0].right_hand_motion
 #define edge_sharpness cameras[0].edge_sharpness
 #define effects cameras[0].effects
 #define metres_per_angstrom cameras[0].metres_per_angstrom

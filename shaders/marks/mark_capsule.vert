@@ -2,7 +2,7 @@
 //
 // The mesh has no attributes. Vertex k is on ring k / sides, and the rings run from the pole at the
 // start to the pole at the end, with one equator for each half.
-#include "common/camera.glsl"
+#include "marks/riding.glsl"
 
 layout(location = 0) in vec4 start_radius;  // In world metres, for each instance.
 layout(location = 1) in vec4 end_dash;
@@ -18,7 +18,7 @@ const float QUARTER_TURN = 1.57079633;
 const float THINNEST_PIXELS = 0.6;
 
 void main() {
-    vec3 span = end_dash.xyz - start_radius.xyz;
+    vec3 start = ridden(start_radius.xyz), span = ridden(end_dash.xyz) - start;
     float span_length = length(span);
     vec3 axis = span_length > 1e-7 ? span / span_length : vec3(0.0, 1.0, 0.0);
     vec3 first = normalize(cross(axis, abs(axis.x) < 0.7 ? vec3(1, 0, 0) : vec3(0, 1, 0)));
@@ -30,7 +30,7 @@ void main() {
     vec3 outward = sin(latitude) * axis
                  + cos(latitude) * (cos(longitude) * first + sin(longitude) * cross(axis, first));
 
-    vec3 centre = (world_to_eye * vec4(start_radius.xyz + at_end * span, 1.0)).xyz;
+    vec3 centre = (world_to_eye * vec4(start + at_end * span, 1.0)).xyz;
     float thinnest = THINNEST_PIXELS / pixels_per_angstrom(max(-centre.z, near_depth));
     normal = mat3(world_to_eye) * outward * metres_per_angstrom;
     float radius = max(start_radius.w / metres_per_angstrom, thinnest);

@@ -1,5 +1,6 @@
 // A corner of a sign: a halo, a disc, or a label's plate or glyph.
 #include "marks/facing.glsl"
+#include "marks/riding.glsl"
 
 layout(location = 0) in vec4 corner;       // The offset in sizes; then what mark_sign.frag draws.
 layout(location = 1) in vec4 anchor_size;  // In world metres.
@@ -13,7 +14,7 @@ const float HALO_MARGIN = 0.1;
 const float HALO_MARGIN_PIXELS = 3.5;
 
 void main() {
-    vec3 anchor = (world_to_eye * vec4(anchor_size.xyz, 1.0)).xyz;
+    vec3 anchor = (world_to_eye * vec4(ridden(anchor_size.xyz), 1.0)).xyz;
     float size = anchor_size.w / metres_per_angstrom;
 
     offset = corner.xy;

@@ -14,7 +14,7 @@ from vrmol.drawing.drawing import Bounds, Legend
 from vrmol.render.frame import Eye
 from vrmol.render.targets import EyeImage
 from vrmol.scene.camera import Camera, Pick, Ray, View
-from vrmol.scene.marks import Mark
+from vrmol.scene.marks import ON_ROOM, UNMOVED_HANDS, Mark
 from vrmol.scene.state import Scene
 from vrmol.scene.viewpoint import Viewpoint
 
@@ -61,7 +61,23 @@ class FrameViews:
     had_input: bool = True  # Only a window says that nothing has happened, and so may rest.
     overlay: tuple[object, ...] = ()  # It changes with what the display lays over the images.
     gaze_radius: float = 0.06  # Radians around the gaze that are drawn at full quality.
-    hidden_areas: Sequence[Floats] = ()  # See `Frame`.
+    steady: "SteadyFrames | None" = None  # Gives the next frames, while nothing but poses changes.
+    holder: int = ON_ROOM  # These three are as in `Frame`.
+    hand_motions: bytes = UNMOVED_HANDS
+    hidden_areas: Sequence[Floats] = ()
+
+
+class SteadyFrames(Protocol):
+    """Takes a display's place between two decisions, and does nothing but follow the poses."""
+
+    def latch(self) -> FrameViews | None:
+        """The next frame: the last full one from a new pose. With None, `begin` must go on."""
+
+    def compose(self, images: Sequence[EyeImage], status: Status) -> None:
+        """As a display's."""
+
+    def present(self) -> None:
+        """As a display's."""
 
 
 class Listener(Protocol):

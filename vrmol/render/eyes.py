@@ -15,7 +15,7 @@ from vrmol.scene.camera import View, scale_of
 from vrmol.scene.colours import parse_colour
 from vrmol.scene.lens import Cutaway
 
-_BLOCK = struct.Struct("96f128x")  # Of one eye: 512 bytes suits every driver's alignment.
+_BLOCK = struct.Struct("96f128s")  # Of one eye: 512 bytes suits every driver's alignment.
 _EDGE_SHARPNESS = (1.0, 1.0, 1e3)  # A shaded sample is either inside a shape or outside.
 _NO_CUTAWAY = (0.0,) * 11
 
@@ -193,6 +193,7 @@ def _block(
         *(_cutaway_fields(cutaway, view, columns, head[:3]) if cutaway else _NO_CUTAWAY),
         *centre,
         *(radius, eye.index, _EDGE_SHARPNESS[frame.antialiasing], 0, 0),
+        frame.hand_motions,
     )
 
 

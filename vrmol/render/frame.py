@@ -8,7 +8,7 @@ from vrmol.core.values import frame_value
 from vrmol.drawing.drawing import Bounds
 from vrmol.render.targets import Rectangle
 from vrmol.scene.camera import Vector, View
-from vrmol.scene.marks import Mark
+from vrmol.scene.marks import ON_ROOM, UNMOVED_HANDS, Mark
 from vrmol.scene.state import Style
 
 DIRECT_LIGHT, SHADOWS, SCREEN_SPACE = range(3)  # The values of `Frame.effects`.
@@ -58,6 +58,8 @@ class Frame:
     resolution_scale: float = 1.0
     antialiasing: int = ONE_SAMPLE
     progress: float = 1.0  # Of the atoms' glide to their last time step.
+    hand_motions: bytes = UNMOVED_HANDS
+    holder: int = ON_ROOM  # The hand that carries the model.
     gaze: GazeSpot | None = None  # Where the resolution is full, whatever its scale.
     hidden_areas: Sequence[Floats] = ()  # For each eye, (n, 3, 2) tangents that its lens hides.
     unhurried: bool = True  # No budget: finish now what could be spread over frames.

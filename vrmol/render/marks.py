@@ -14,11 +14,24 @@ from vrmol.render.gl import GL, release_all
 from vrmol.render.programs import Programs
 from vrmol.render.stream import Stream, blending
 from vrmol.render.text import SOLID, Font, corners
-from vrmol.scene.marks import Ball, Dashes, Disc, Halo, Label, Lettering, Mark, Rod, on_a_screen
+from vrmol.scene.marks import (
+    ON_MODEL,
+    ON_ROOM,
+    Ball,
+    Dashes,
+    Disc,
+    Halo,
+    Label,
+    Lettering,
+    Mark,
+    Rod,
+    on_a_screen,
+)
 
-_CAPSULE = np.dtype([("start_radius", "f4", 4), ("end_dash", "f4", 4), ("colour", "f4", 4)])
-_SIGN = np.dtype([("corner", "f4", 4), ("anchor_size", "f4", 4), ("colour", "f4", 4)])
-_pack_capsule, _pack_sign = struct.Struct("12f").pack, struct.Struct("8f").pack
+_COLOUR_AND_HAND = ("colour", "f4", 4), ("hand", "f4")
+_CAPSULE = np.dtype([("start_radius", "f4", 4), ("end_dash", "f4", 4), *_COLOUR_AND_HAND])
+_SIGN = np.dtype([("corner", "f4", 4), ("anchor_size", "f4", 4), *_COLOUR_AND_HAND])
+_pack_capsule, _pack_sign = struct.Struct("13f").pack, struct.Struct("9f").pack
 _MESH = (24, 6)  # Sides round a capsule's axis, and bands in each cap.
 _LABEL_FONT_PX = 40
 
@@ -69,29 +82,32 @@ class MarkPainter:
         self._font = Font(_LABEL_FONT_PX)
         self._lettering = lru_cache(maxsize=1024)(self._letter)
 
-    def upload(self, slot: int, marks: Sequence[Mark]) -> tuple[object, ...]:
-        """Fills a slot. While the result stays the same, so do the calls that draw it."""
+    def upload(self, slot: int, marks: Sequence[Mark], holder: int = ON_ROOM) -> tuple[object, ...]:
+        """Fills a slot. While the result stays the same, so do the calls that draw it.
+
+        What rides on the model rides on its `holder`.
+        """
         while len(self._slots) <= slot:
             self._slots.append(MarkBuffers(self._indices))
         capsules: tuple[list[bytes], list[bytes]] = [], []
         signs: list[bytes] = []
         lines: list[Dashes | Lettering] = []
         for mark in marks:
-            if type(mark) is Rod:
-                row = _pack_capsule(
-                    *mark.start, mark.radius_m, *mark.end, mark.dash_m, *mark.colour
-                )
+            if isinstance(mark, Dashes | Lettering):
+                lines.append(mark)
+                continue
+            rest = *mark.colour, holder if mark.rides == ON_MODEL else mark.rides
+            if isinstance(mark, Rod):
+                row = _pack_capsule(*mark.start, mark.radius_m, *mark.end, mark.dash_m, *rest)
                 capsules[mark.colour[3] < 1].append(row)
-            elif type(mark) is Ball:
-                row = _pack_capsule(*mark.centre, mark.radius_m, *mark.centre, 0, *mark.colour)
+            elif isinstance(mark, Ball):
+                row = _pack_capsule(*mark.centre, mark.radius_m, *mark.centre, 0, *rest)
                 capsules[mark.colour[3] < 1].append(row)
             elif isinstance(mark, Label):
-                signs += self._label(mark)
-            elif isinstance(mark, Halo | Disc):
-                rest = _pack_sign(*mark.centre, mark.radius_m, *mark.colour)
-                signs.append(rest.join(_SHAPES[type(mark)]))
-            elif isinstance(mark, Dashes | Lettering):
-                lines.append(mark)
+                signs += self._label(mark, rest[-1])
+            else:
+                row = _pack_sign(*mark.centre, mark.radius_m, *rest)
+                signs.append(row.join(_SHAPES[type(mark)]))
         own = self._slots[slot]
         return (
             own.opaque.fill(b"".join(capsules[0])),
@@ -130,12 +146,12 @@ class MarkPainter:
             GL.glDepthMask(True)
             GL.glDisable(GL.GL_CULL_FACE)
 
-    def _label(self, label: Label) -> tuple[bytes, bytes]:
+    def _label(self, label: Label, hand: float) -> tuple[bytes, bytes]:
         (plate, glyphs), (*behind, opacity) = self._lettering(label.text), label.background
         place = *label.position, label.height_m
         return (
-            _pack_sign(*place, *behind, opacity * label.colour[3]).join(plate),
-            _pack_sign(*place, *label.colour).join(glyphs),
+            _pack_sign(*place, *behind, opacity * label.colour[3], hand).join(plate),
+            _pack_sign(*place, *label.colour, hand).join(glyphs),
         )
 
     def _letter(self, text: str) -> tuple[list[bytes], list[bytes]]:

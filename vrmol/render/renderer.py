@@ -28,6 +28,7 @@ from vrmol.render.shader_warm_up import ShaderWarmUp
 from vrmol.render.stream import Stream
 from vrmol.render.targets import EyeImage, Rectangle, Target, sized
 from vrmol.scene.colours import parse_colour
+from vrmol.scene.lens import Cutaway
 
 _HIDDEN_CORNER = np.dtype([("tangents_eye", np.float32, 3)])
 
@@ -69,6 +70,7 @@ class Renderer:
         self._recorded_for: tuple[object, ...] = ()
         self._lit: Sequence[PaneContents] = ()  # Those for which the light was last worked on.
         self._inset_rows = 0
+        self._rectangles: Sequence[Rectangle] = ()  # Of the last frame's eyes.
 
     def draw(self, frame: Frame, contents: PaneContents) -> list[EyeImage]:
         """Draws one pane."""
@@ -103,6 +105,15 @@ class Renderer:
             return self._joiner.join(images, layout.insets, drawn_at, full)
         return images
 
+    def draw_again(self, frame: Frame, cutaway: Cutaway | None) -> None:
+        """Runs the last frame's list from the pose of `frame`, into the same images.
+
+        That frame must have had one pane and no inset. Its marks, atoms and light stay as they are.
+        """
+        self._eyes.place(frame, self._rectangles, cutaway)
+        self._eyes.upload()
+        self._player.run()
+
     def count_visible(self, whole: Frame, viewports: Sequence[Viewport]) -> int:
         """The triangles of the surfaces that reach a pixel of the first eye."""
         layout, count = self._upload(whole, viewports)[0], 0
@@ -123,8 +134,9 @@ class Renderer:
         self, whole: Frame, viewports: Sequence[Viewport]
     ) -> tuple[_Layout, list[tuple[object, ...]]]:
         """Sends the cameras and the marks: each pane's in a slot, and the display's in the last."""
-        place, upload, count = self._eyes.place, self._marks.upload, len(viewports)
+        place, count = self._eyes.place, len(viewports)
         rectangles, first = side_by_side(whole.views, whole.resolution_scale), viewports[0]
+        self._rectangles, upload = rectangles, partial(self._marks.upload, holder=whole.holder)
         if count > 1:
             eyes, panes, marks = place(whole, rectangles), [], []
             for index, each in enumerate(viewports):

@@ -1,9 +1,11 @@
 """Small things drawn beside the molecule for one frame.
 
 Single marks have their places and sizes in world metres. `Dashes` and `Lettering` are arrays in
-model space, and are uploaded again only when a new object stands for them.
+model space, and are uploaded again only when a new object stands for them. A single
+mark *rides* on a hand or on the model, and so follows that in frames that upload no marks.
 """
 
+import struct
 from dataclasses import dataclass
 
 from vrmol.core.arrays import Floats, Mask
@@ -11,6 +13,10 @@ from vrmol.core.values import frame_value
 from vrmol.scene.camera import Vector, View
 
 Rgba = tuple[float, float, float, float]  # sRGB and opacity, from 0 to 1.
+ON_ROOM, ON_LEFT_HAND, ON_RIGHT_HAND, ON_MODEL = range(4)
+ON_HAND = {"left": ON_LEFT_HAND, "right": ON_RIGHT_HAND}
+# How each hand has moved since the marks were made: two matrices of float32, column by column.
+UNMOVED_HANDS = 2 * struct.pack("16f", *(1, 0, 0, 0, 0) * 3, 1)
 
 
 @frame_value
@@ -20,6 +26,7 @@ class Ball:
     centre: Floats | Vector
     radius_m: float
     colour: Rgba
+    rides: int = ON_ROOM
 
 
 @frame_value
@@ -31,6 +38,7 @@ class Rod:
     radius_m: float
     colour: Rgba
     dash_m: float = 0.0  # The length of a dash, if it is dashed.
+    rides: int = ON_ROOM
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,7 @@ class Halo:
     centre: Floats
     radius_m: float
     colour: Rgba
+    rides: int = ON_MODEL
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,7 @@ class Disc:
     centre: Floats
     radius_m: float
     colour: Rgba
+    rides: int = ON_ROOM
 
 
 @frame_value
@@ -60,6 +70,7 @@ class Label:
     height_m: float  # Of one line.
     colour: Rgba = (1.0, 1.0, 1.0, 1.0)
     background: Rgba = (0.04, 0.05, 0.08, 0.78)
+    rides: int = ON_ROOM
 
 
 @dataclass(frozen=True, eq=False)

@@ -90,6 +90,8 @@ class DisplayWithPanel:
             frame_views = replace(frame_views, pane_marks={pane: marks})
         if placements := self._tools.placements(status.scene, time.perf_counter()):
             frame_views = replace(frame_views, placements=placements)
+        if frame_views.steady and (marks or placements or self._tools.dragging):
+            frame_views = changed(frame_views, steady=None)
         if not frame_views.had_input:
             if status.resting:
                 self._update_panel(status)

@@ -14,7 +14,7 @@ from vrmol.display.headset.hands import Hand
 from vrmol.display.headset.poses import ahead_of, faces, place_of
 from vrmol.display.target import POINTER, target_ring
 from vrmol.scene.camera import Pick, Ray, Vector, moved, vector
-from vrmol.scene.marks import Ball, Label, Mark, Rod
+from vrmol.scene.marks import ON_HAND, ON_MODEL, ON_ROOM, Ball, Label, Mark, Rod
 
 _BODY, _GRIPPING = (0.55, 0.58, 0.64, 1.0), (1.0, 0.72, 0.25, 1.0)
 _FOCUS_LASER = (1.0, 0.85, 0.3, 1.0)
@@ -46,7 +46,8 @@ def hand_marks(hand: Hand) -> list[Mark]:
     (_, _, a, x), (_, _, b, y), (_, _, c, z), _ = hand.pose.tolist()
     head = x - 0.035 * a, y - 0.035 * b, z - 0.035 * c
     foot = x + 0.055 * a, y + 0.055 * b, z + 0.055 * c
-    return [Rod(foot, head, 0.013, colour), Ball(head, 0.019, colour)]
+    rides = ON_HAND[hand.side]
+    return [Rod(foot, head, 0.013, colour, rides=rides), Ball(head, 0.019, colour, rides)]
 
 
 class HandHints:
@@ -65,23 +66,29 @@ class HandHints:
         if now_s >= self._due_s or causes != self._causes:
             self._causes, self._due_s = causes, now_s + _HINTS_S
             self._text = "\n".join(hints(hand, self._points, status))
-        return [_label(self._text, (x, y + 0.05, z), head)] if self._text else []
+        return (
+            [_label(self._text, (x, y + 0.05, z), head, ON_HAND[hand.side])] if self._text else []
+        )
 
 
-def idle_laser(aim: Floats) -> Mark:
+def idle_laser(aim: Floats, side: str) -> Mark:
     """The short beam of a laser that meets nothing."""
-    return Rod(place_of(aim), ahead_of(aim, _IDLE_LASER_M), BEAM_RADIUS_M, POINTER)
+    return Rod(
+        place_of(aim), ahead_of(aim, _IDLE_LASER_M), BEAM_RADIUS_M, POINTER, rides=ON_HAND[side]
+    )
 
 
-def laser_marks(aim: Floats, pick: Pick, model_to_world: Floats, head: Floats) -> list[Mark]:
+def laser_marks(
+    aim: Floats, side: str, pick: Pick, model_to_world: Floats, head: Floats
+) -> list[Mark]:
     """The beam ends on the atom that it would pick, which is ringed and named."""
     ring = target_ring(pick, model_to_world)
     (_, _, a, px), (_, _, b, py), (_, _, c, pz), _ = aim.tolist()
     x, y, z = vector(ring.centre)
     reach_m = max(a * (px - x) + b * (py - y) + c * (pz - z), 0.001)
     end = px - reach_m * a, py - reach_m * b, pz - reach_m * c
-    label = _label(pick.name, (x, y + 1.5 * ring.radius_m, z), head)
-    return [Rod((px, py, pz), end, BEAM_RADIUS_M, POINTER), ring, label]
+    label = _label(pick.name, (x, y + 1.5 * ring.radius_m, z), head, ON_MODEL)
+    return [Rod((px, py, pz), end, BEAM_RADIUS_M, POINTER, rides=ON_HAND[side]), ring, label]
 
 
 def panel_marks(laser: PanelLaser) -> list[Mark]:
@@ -95,8 +102,10 @@ def focus_beam(aim: Floats) -> Mark:
     return Rod(place_of(aim), ahead_of(aim, 2 * _IDLE_LASER_M), BEAM_RADIUS_M, _FOCUS_LASER)
 
 
-def _label(text: str, place: Vector, head: Floats) -> Label:
-    return Label(text, np.array(place), _LINE_RADIANS * math.dist(place, place_of(head)))
+def _label(text: str, place: Vector, head: Floats, rides: int = ON_ROOM) -> Label:
+    return Label(
+        text, np.array(place), _LINE_RADIANS * math.dist(place, place_of(head)), rides=rides
+    )
 
 
 class RoomNotices:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from vrmol.core.arrays import Floats
 from vrmol.core.errors import GraphicsError
@@ -14,13 +14,14 @@ from vrmol.display.headset.actions import Actions
 from vrmol.display.headset.discovery import HeadsetLost
 from vrmol.display.headset.floor import Floor
 from vrmol.display.headset.graphics import Graphics
-from vrmol.display.headset.hands import Hand
+from vrmol.display.headset.hands import Hand, pointing_hand
 from vrmol.display.headset.input import HeadsetInput, Tracking
 from vrmol.display.headset.openxr import xr
 from vrmol.display.headset.panel_layer import PanelLayer
 from vrmol.display.headset.passthrough import Passthrough
 from vrmol.display.headset.runtime import Runtime, explained, result_name, stderr_hidden
 from vrmol.display.headset.session import XrSession
+from vrmol.display.headset.steady_frames import SteadyHeadsetFrames, holder_of
 from vrmol.display.headset.swapchains import Swapchains
 from vrmol.display.headset.visibility_mask import VisibilityMask
 from vrmol.display.ui_hooks import PanelQuad
@@ -28,24 +29,34 @@ from vrmol.render.frame import Eye
 from vrmol.render.programs import Programs
 from vrmol.render.targets import EyeImage
 from vrmol.scene.camera import Camera, View, scale_of, transform_point
+from vrmol.scene.marks import ON_ROOM
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+_Reading = tuple[Sequence[Hand], Floats, Sequence[View]]  # A frame's hands, head and views.
 _LEAST_FAR_M = 50.0
 # Radians of full quality around the gaze. The eyes roam beyond where the head or a hand points.
 _GAZE_RADII: dict[object, float] = {"eyes": 0.12}
 _HEAD_GAZE_RADIUS = 0.3
 
 
-def _failure_loses_session(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+def _failure_loses_session(
+    method: Callable[Concatenate["Headset", _Arguments], _Result],
+) -> Callable[Concatenate["Headset", _Arguments], _Result]:
     """A failure of any kind in a running session, even a bare runtime failure, loses it."""
 
     @wraps(method)
-    def guarded(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
-        try:
-            return method(*arguments, **named)
-        except xr.XrException as error:
-            raise HeadsetLost(f"the runtime went away ({result_name(error)})") from error
+    def guarded(
+        headset: "Headset", /, *values: _Arguments.args, **named: _Arguments.kwargs
+    ) -> _Result:
+        if headset.loss is None:
+            try:
+                return method(headset, *values, **named)
+            except xr.XrException as error:
+                headset.loss = HeadsetLost(f"the runtime went away ({result_name(error)})")
+            except HeadsetLost as loss:
+                headset.loss = loss
+        raise headset.loss
 
     return guarded
 
@@ -65,6 +76,10 @@ class Headset:
         self.headset_input = HeadsetInput(listener, self._tick, self._passthrough.available)
         self._stance: str | None = None
         self._has_had_focus = False
+        self.loss: HeadsetLost | None = None
+        self._reading: _Reading | None = None  # Of a frame that has been begun and not presented.
+        self._depths = (0.05, _LEAST_FAR_M)
+        self._placed: Floats | None = None  # The last full frame's `model_to_world`.
         self._views: Sequence[View] = ()
         self._layers: list[Any] = []
         self._quad: PanelQuad | None = None
@@ -109,13 +124,21 @@ class Headset:
     @_failure_loses_session
     def begin(self, status: Status) -> FrameViews | None:
         """Waits for a frame if the headset is in use. With nothing to draw, it is ended too."""
-        session = self._session
-        session.poll()
-        frame_views = self._latch(status) if session.running and session.begin_frame() else None
-        if frame_views is None:
+        session, reading, self._reading = self._session, self._reading, None
+        if reading is None and self._begin_frame():
+            self._settle(status.settings.headset.stance)
+            reading = self._read()
+        if reading is None:
             session.end_frame()
             self.headset_input.anchor.let_go()
-        return frame_views
+            return None
+        return self._handle(*reading, status)
+
+    @_failure_loses_session
+    def read_ahead(self) -> _Reading | None:
+        """Begins a frame, and reads it. Until the frame is presented, `begin` can take it over."""
+        self._reading = self._read() if self._begin_frame() else None
+        return self._reading
 
     @_failure_loses_session
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
@@ -132,7 +155,7 @@ class Headset:
     @_failure_loses_session
     def present(self) -> None:
         """Ends the frame with the layers that `compose` prepared."""
-        layers, self._layers = self._layers, []
+        layers, self._layers, self._reading = self._layers, [], None
         self._session.end_frame(layers, self._passthrough.blend_mode)
 
     def close(self) -> None:
@@ -141,36 +164,54 @@ class Headset:
             self._session.leave()
             self._resources.close()
 
-    def _latch(self, status: Status) -> FrameViews | None:
-        session, settings = self._session, status.settings.headset
-        self._settle(settings.stance)
-        hands = self._actions.hands()
-        head, eyes = session.head(), session.eyes()
+    def _begin_frame(self) -> bool:
+        session = self._session
+        session.poll()
+        return bool(session.running and session.begin_frame())
+
+    def _read(self) -> _Reading | None:
+        """The views have the last frame's range of depths."""
+        hands, head, eyes = self._actions.hands(), self._session.head(), self._session.eyes()
         if head is None or len(eyes) != len(self._swapchains.sizes):
             return None
-        self._haptics = settings.haptics
-        gaze = self._actions.eye_gaze(head) if settings.gaze == "eyes" else None
-        frame_views = self.headset_input.follow(
-            Tracking(session.time * 1e-9, head, hands, gaze), status
-        )
-        depths = settings.near_m, _far_m(head, frame_views.model_to_world, status)
+        near_m, far_m = self._depths
         self._views = [
-            View(world_to_eye, edges, size, *depths, in_headset=True)
+            View(world_to_eye, edges, size, near_m, far_m, False, True)
             for (world_to_eye, edges), size in zip(eyes, self._swapchains.sizes, strict=True)
         ]
+        return hands, head, self._views
+
+    def _handle(
+        self, hands: Sequence[Hand], head: Floats, views: Sequence[View], status: Status
+    ) -> FrameViews:
+        session, settings, acting = self._session, status.settings.headset, self.headset_input
+        self._haptics = settings.haptics
+        gaze = self._actions.eye_gaze(head) if settings.gaze == "eyes" else None
+        full = acting.follow(Tracking(session.time * 1e-9, head, hands, gaze), status)
+        if (depths := (settings.near_m, _far_m(head, full.model_to_world, status))) != self._depths:
+            self._depths = near_m, far_m = depths
+            self._views = [changed(view, near_m=near_m, far_m=far_m) for view in views]
         self._passthrough.show(settings.passthrough)
-        clear = self._passthrough.transparent
+        clear, foreground = self._passthrough.transparent, self._foreground
         self._floor.level_m = session.floor_m
         self._take_quad(status.headset_ui.quad if status.headset_ui else None)
-        return changed(
-            frame_views,
+        holder, placed, self._placed = holder_of(hands), self._placed, full.model_to_world
+        full = changed(
+            full,
             views=self._views,
             surroundings=self._floor.draw if settings.floor and not clear else None,
             foreground=self._foreground,
             transparent=clear,
-            gaze_radius=_GAZE_RADII.get(frame_views.traced["gaze_source"], _HEAD_GAZE_RADIUS),
+            gaze_radius=_GAZE_RADII.get(full.traced["gaze_source"], _HEAD_GAZE_RADIUS),
+            holder=holder or ON_ROOM,
             hidden_areas=self._hidden_areas(),
         )
+        is_moving = foreground is not self._foreground or not (holder or placed is self._placed)
+        if holder is None or is_moving or acting.needs_every_frame or settings.gaze == "controller":
+            return full
+        pointing = pointing_hand(hands, settings.left_handed)
+        steady = SteadyHeadsetFrames(self, full, hands, pointing.side if pointing else None)
+        return changed(full, steady=steady)
 
     def _take_quad(self, quad: PanelQuad | None) -> None:
         before, self._quad = self._quad, quad

@@ -65,6 +65,11 @@ class HeadsetInput:
         return self._menu is not None
 
     @property
+    def needs_every_frame(self) -> bool:
+        """Whether the menu, the panel or a press that is being told apart follows the hands."""
+        return bool(self._menu or self._panel_m or self._single_button.undecided)
+
+    @property
     def panel_laser(self) -> hand_marks.PanelLaser | None:
         """The laser, while it is on the panel."""
         hand = self._pointing
@@ -93,11 +98,11 @@ class HeadsetInput:
         pointer = None if aim is None else ray_of(aim)
         on_panel = bool(ui and ui.quad)  # It shows the notices itself.
         marks = self._hand_marks(focus_aim, on_panel, status)
-        if aim is not None and status.pointed:
+        if free and aim is not None and status.pointed:
             pointed = self._pointed_pane(model_to_world, pointer, status)
-            marks += hand_marks.laser_marks(aim, status.pointed, pointed, head)
-        elif aim is not None:
-            marks.append(hand_marks.idle_laser(aim))
+            marks += hand_marks.laser_marks(aim, free.side, status.pointed, pointed, head)
+        elif free and aim is not None:
+            marks.append(hand_marks.idle_laser(aim, free.side))
         elif self._panel_m and (laser := self.panel_laser):
             marks += hand_marks.panel_marks(laser)
         traced: dict[str, object] = {"gaze_source": source}

@@ -10,6 +10,7 @@ import numpy as np
 from vrmol.config.settings import Settings
 from vrmol.core.arrays import Array
 from vrmol.core.errors import GraphicsError
+from vrmol.core.values import changed
 from vrmol.display.desktop import DesktopDisplay
 from vrmol.display.display import FrameViews, Listener, Status
 from vrmol.display.headset.anchor import Anchor
@@ -144,6 +145,8 @@ class SwitchingDisplay:
         self._unseen_turns += 1
         if frame_views:
             self._seen_s, self._unseen_turns = time.monotonic(), 0
+        if frame_views and self._tour.name:
+            frame_views = changed(frame_views, steady=None)
         if frame_views and self._desktop:
             self._desktop.close()
             self._desktop = None

@@ -18,7 +18,7 @@ from vrmol.drawing.annotations.text_layout import Sightlines
 from vrmol.drawing.annotations.values import Annotations
 from vrmol.model.interaction_kinds import KINDS
 from vrmol.scene.camera import Vector, View, moved, moved_back, scale_of
-from vrmol.scene.marks import Dashes, Halo, Label, Lettering, Mark, on_a_screen
+from vrmol.scene.marks import ON_MODEL, Dashes, Halo, Label, Lettering, Mark, on_a_screen
 
 _HALO, _HALO_RADIUS = (0.3, 1.0, 0.45, 0.95), 0.7
 _TEXT_SHARE = 0.032  # Of the picture's height, or of a radian in a headset.
@@ -101,7 +101,7 @@ class AnnotationMarks:
             text, centre, radius = annotations.caption
             below = np.subtract(moved(model_to_world, centre), (0, radius * scale, 0))
             depth = 1 if views[0].orthographic else abs(moved(views[0].world_to_eye, below)[2])
-            marks.append(Label(text, below, 0.8 * line * depth))
+            marks.append(Label(text, below, 0.8 * line * depth, rides=ON_MODEL))
         return marks
 
     def _show(self, shapes: AnnotationShapes, now: float | None) -> None:

@@ -148,6 +148,7 @@ class Decider:
             surroundings=sight.surroundings,
             foreground=sight.foreground,
             hidden_areas=sight.hidden_areas,
+            holder=sight.holder,
             gaze=self._gaze_spot(sight) if _has_inset(decision.frame) else None,
         )
         viewports, in_strip = [], not sight.views[0].in_headset

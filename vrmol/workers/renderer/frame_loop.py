@@ -2,6 +2,7 @@
 
 In a headset a decision is made a few times a second, just after a frame has left, in the time that
 would go on waiting for the next. On a screen it comes before each frame, if the CPU affords it.
+The headset's frames in between are *steady* while no button changes, and only follow the poses.
 """
 
 import math
@@ -12,8 +13,10 @@ from vrmol.budget.governor import DECIDING, OTHER
 from vrmol.budget.pacer import Pacer
 from vrmol.bus.link import Link
 from vrmol.core.arrays import Array
-from vrmol.display.display import Display, FrameViews, Status
+from vrmol.core.values import changed
+from vrmol.display.display import Display, FrameViews, Status, SteadyFrames
 from vrmol.render.clock import FrameClock
+from vrmol.render.frame import Frame
 from vrmol.render.programs import Programs
 from vrmol.render.renderer import Renderer
 from vrmol.render.targets import EyeImage
@@ -42,6 +45,7 @@ class FrameLoop:
         self._pacer, self._pauses = Pacer(link.sleep), GcPauses()
         self._screenshots, self._rest = ScreenshotTimer(), Rest()
         self._decision: Decision | None = None
+        self._steady: tuple[SteadyFrames, Frame] | None = None  # With the frame that they repeat.
         self._due_at = -math.inf  # Of the next decision.
         self._period_s, self._in_headset, self._has_drawn = 0.0, False, False
         self._images: list[EyeImage] = []
@@ -56,6 +60,8 @@ class FrameLoop:
             clock = self._in_flight.next_clock()
             intake.receive()
             wanted = self._screenshots.due(self._link, intake.panes) if intake.screenshot else None
+            if not wanted and self._steady and self._steady_frame(clock, *self._steady):
+                continue
             pixels = self._frame(clock, capture=bool(wanted and wanted.picture))
             if wanted:
                 self._in_flight.drain()
@@ -65,6 +71,7 @@ class FrameLoop:
                     return
 
     def _frame(self, clock: FrameClock, capture: bool) -> Array | None:
+        self._steady = None
         if self._decision is None or (not self._in_headset and self._is_due()):
             self._take_in()
             clock.spent(DECIDING)
@@ -89,10 +96,33 @@ class FrameLoop:
         submitted = self._draw(decision, sight, sights, status, clock, now)
         pixels = self._display.capture() if capture else None
         if in_headset:
-            self._present_in_headset(submitted, now, sight, sights, status)
+            self._display.present()
+            self._after_headset_frame(submitted, now, sight, sights, status)
         else:
             self._present_on_screen(submitted, status)
         return pixels
+
+    def _steady_frame(self, clock: FrameClock, frames: SteadyFrames, last: Frame) -> bool:
+        """Draws the last frame again from a new pose, unless the input needs handling."""
+        sight, decision = frames.latch(), self._decision
+        if sight is None or decision is None:
+            return False
+        now, status = time.perf_counter(), self._intake.status()
+        clock.skip()
+        sights = self._decider.pane_views(sight, status, now)
+        if not self._decider.holds(decision, sight, sights):
+            return False
+        clock.start(OTHER)
+        placed, motions = sight.model_to_world, sight.hand_motions
+        frame = changed(last, views=sight.views, model_to_world=placed, hand_motions=motions)
+        self._renderer.draw_again(frame, decision.contents[0].cutaway)
+        frames.compose(self._images, status)
+        clock.issued(OTHER)
+        submitted = SubmittedFrame(clock, decision.fields, placed, False, decision.load)
+        self._in_flight.add(submitted)
+        frames.present()
+        self._after_headset_frame(submitted, now, sight, sights, status)
+        return True
 
     def _is_due(self) -> bool:
         return self._intake.is_behind or time.perf_counter() >= self._due_at
@@ -100,7 +130,7 @@ class FrameLoop:
     def _take_in(self) -> None:
         """Ends the decision, since what it draws may be replaced."""
         self._in_flight.report()
-        self._decision, self._period_s = None, self._budgets.period_s()
+        self._decision, self._steady, self._period_s = None, None, self._budgets.period_s()
         self._intake.advance(budgeted=bool(self._period_s))
 
     def _decide(
@@ -141,6 +171,9 @@ class FrameLoop:
         load = decision.load if self._intake.shown_at and not whole.unhurried else None
         submitted = SubmittedFrame(clock, decision.fields, whole.model_to_world, is_first, load)
         self._in_flight.add(submitted)
+        alone = viewports[0].frame
+        if sight.steady and len(viewports) == 1 and alone.progress >= 1 and not alone.gaze:
+            self._steady = sight.steady, alone
         if is_first and decision.fields and status.settings.trace.visible_triangles:
             self._in_flight.watch(math.inf)
             decision.fields["visible_triangles"] = self._renderer.count_visible(whole, viewports)
@@ -160,7 +193,7 @@ class FrameLoop:
         since = submitted.presented_at if status.settings.window.vsync else start
         self._after_ms = 1000 * (time.perf_counter() - since)
 
-    def _present_in_headset(
+    def _after_headset_frame(
         self,
         submitted: SubmittedFrame,
         begun_at: float,
@@ -169,7 +202,6 @@ class FrameLoop:
         status: Status,
     ) -> None:
         """The time until the next frame's turn goes on the next decision, if one is due."""
-        self._display.present()
         submitted.presented_at, self._after_ms = time.perf_counter(), 0.0
         self._in_flight.watch(begun_at + status.settings.frame.share * self._period_s)
         if self._is_due():
