@@ -21,7 +21,7 @@ from vrmol.render.renderer import Viewport
 from vrmol.render.resident import ResidentPlan
 from vrmol.render.targets import read_pixels
 from vrmol.scene.camera import View
-from vrmol.scene.marks import Label, Rod
+from vrmol.scene.marks import ON_MODEL, ON_RIGHT_HAND, Ball, Label, Rod
 from vrmol.scene.state import Style
 from vrmol.system.paths import EXAMPLE, SHADERS
 
@@ -167,3 +167,23 @@ def test_a_fast_path_that_draws_wrongly_is_turned_off(monkeypatch, tmp_path):
         pictures = easel.draw(stereo(easel, 1))
         assert all(draw.eyes == 1 for draw in draws(easel))
         assert all((depths < 1).mean() > 0.01 for _, depths in pictures)
+
+
+def test_a_mark_rides_on_its_hand_or_on_the_hand_that_holds_the_model(easel):
+    motion = np.eye(4)
+    motion[:3, 3] = 0.05, -0.03, 0.02
+    motions = np.float32([np.eye(4), motion.T]).tobytes()
+    places = np.array([(-0.1, 0.1, -0.5), (0.0, 0.1, -0.5), (-0.1, -0.1, -0.5), (0.0, -0.06, -0.5)])
+
+    def marks(at):
+        return [
+            *(Ball(at[rides], 0.01, (1, 0, 0, 1), rides) for rides in range(ON_MODEL)),
+            Label("Tyr", at[ON_MODEL], 0.02, rides=ON_MODEL),
+        ]
+
+    frame = stereo(easel, 1, holder=ON_RIGHT_HAND)
+    ridden = easel.draw(replace(frame, marks=marks(places), hand_motions=motions))[1][0]
+    places[ON_RIGHT_HAND:] += motion[:3, 3]
+    placed = easel.draw(replace(frame, marks=marks(places)))[1][0]
+    assert np.abs(ridden.astype(int) - placed).max() <= 2
+    assert (placed != easel.draw(frame)[1][0]).sum() > 300
