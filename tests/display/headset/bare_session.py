@@ -93,7 +93,7 @@ class BareSession:
         self.settings, self.panel = Settings(), None
         target = Target((32, 32))
         target.colour.write(np.repeat([[(*GREEN, 255)] * 32, [(*RED, 255)] * 32], 16, axis=0))
-        self._images = [EyeImage(target, target, (0, 0, 32, 32))] * 2
+        self.images = [EyeImage(target, target, (0, 0, 32, 32))] * 2
         self.headset = Headset(SimpleNamespace(ask=print, tell=print))
 
     def turn(self):
@@ -102,9 +102,10 @@ class BareSession:
         from vrmol.drawing.drawing import Bounds
         from vrmol.scene.state import Scene
 
-        status = Status(Scene(), self.settings, Bounds(np.zeros(3), 20), 0, headset_ui=self.panel)
+        bounds = Bounds(np.zeros(3), 20)
+        status = self.status = Status(Scene(), self.settings, bounds, 0, headset_ui=self.panel)
         if frame_views := self.headset.begin(status):
-            self.headset.compose(self._images, status)
+            self.headset.compose(self.images, status)
             self.headset.present()
         else:
             time.sleep(0.005)

@@ -102,7 +102,7 @@ def test_a_killed_runtime_gives_way_to_the_window_until_it_is_back(monado, run_v
 
         back = viewer.until("the headset", display="headset")
         np.testing.assert_allclose(places_in(back), places_in(turned), atol=1e-4)
-        assert not [event for event in viewer.events() if event["event"] == "restart"]
+        assert not viewer.events("restart"), viewer.errors
         assert "the runtime went away" in viewer.errors
 
 

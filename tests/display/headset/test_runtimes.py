@@ -294,3 +294,34 @@ def test_canted_displays_get_one_slab_and_lose_nothing_of_their_view(start):
         assert mask.version > before
         across = corners[:, 0].min(), corners[:, 0].max()
         assert across == pytest.approx(edges[:2], abs=0.01)
+
+
+@in_session_process
+def test_a_steady_frame_carries_as_a_whole_one_does_and_hands_a_press_over(start):
+    def steady_frame(full):
+        sight = full.steady.latch()
+        if sight:
+            full.steady.compose(session.images, session.status)
+            full.steady.present()
+        return sight
+
+    with start() as session:
+        session.pose(left={"position": (-0.2, 1.3, -0.4), "squeeze": 1})
+        full = session.until(lambda sight: sight and sight.steady and sight.holder)
+        session.pose(left=looking((-0.1, 1.35, -0.45), (0, 1.5, -1)))
+        for _ in range(20):
+            carried = steady_frame(full)
+        assert np.abs(carried.model_to_world - full.model_to_world).max() > 0.01
+        full = session.until()
+        np.testing.assert_allclose(carried.model_to_world, full.model_to_world, atol=1e-4)
+        np.testing.assert_allclose(
+            carried.views[0].world_to_eye, full.views[0].world_to_eye, atol=1e-4
+        )
+        assert shows_its_picture(None)
+
+        session.panel = StillPanel()
+        full = session.until(lambda sight: sight and sight.steady)
+        session.pose(right={"trigger": 1})
+        assert not all(steady_frame(full) for _ in range(200))
+        session.turn()
+        assert any("trigger" in hand.pressed for hand in session.panel.hands)

@@ -3,6 +3,7 @@ otherwise the window. The camera goes along either way."""
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -168,12 +169,11 @@ class SwitchingDisplay:
         return frame_views
 
     def _in_headset(self, step: Callable[["Headset"], None]) -> None:
-        """The session may be lost in the middle of a frame; the rest of that frame is dropped."""
+        """A loss in the middle of a frame waits for the next `begin`, since the frame's floor and
+        panel are the headset's and are still drawn from."""
         if headset := self.headset:
-            try:
+            with suppress(HeadsetLost):
                 step(headset)
-            except HeadsetLost as loss:
-                self._lose(headset, loss)
 
     def _lose(self, headset: "Headset", loss: HeadsetLost) -> None:
         self.headset = None
