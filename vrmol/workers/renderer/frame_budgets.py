@@ -56,7 +56,8 @@ class FrameBudgets:
             self._cpu.measure(0.0 if clock.shares_cpu else frame.cpu_ms)
         record = intake.last_record = fields | {"work_ms": frame.work_ms, "cpu_ms": frame.cpu_ms}
         steps, surface = intake.status().time_steps, self._link.latest(e.SurfaceRate)
-        intake.status_text.describe(record, steps, surface, shown_at)
+        time_ps = intake.lead.shown.step.time_ps if intake.lead and intake.lead.shown else None
+        intake.status_text.describe(record, steps, time_ps, surface, shown_at)
         if governor.cannot_fit and not self._warned and fields["period_ms"]:
             self._link.publish(
                 e.Notice(

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
+from vrmol.core.times import time_text
 from vrmol.workers.events import Notice, NoticeEnded, SurfaceRate
 
 _REFRESH_S = 0.5  # Figures that changed in every frame could not be read.
@@ -45,7 +46,12 @@ class StatusText:
         self._frames.append(now)
 
     def describe(
-        self, frame: Mapping[str, Any], time_steps: int, surface: SurfaceRate | None, now: float
+        self,
+        frame: Mapping[str, Any],
+        time_steps: int,
+        time_ps: float | None,
+        surface: SurfaceRate | None,
+        now: float,
     ) -> None:
         """Writes the figures anew from the trace's record of a frame, if that is due."""
         if now - self._refreshed_at < _REFRESH_S:
@@ -77,5 +83,6 @@ class StatusText:
                 f"surface {surface.hz:.1f} Hz, {surface.atoms:,} of {surface.atom_target:,} atoms"
             )
         if time_steps > 1:
-            lines.append(f"time step {frame['time_step'] + 1} of {time_steps}")
+            at = "" if time_ps is None else f", at {time_text(time_ps)}"
+            lines.append(f"time step {frame['time_step'] + 1} of {time_steps}{at}")
         self.figures = tuple(lines)
