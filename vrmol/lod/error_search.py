@@ -49,7 +49,7 @@ class ErrorSearch:
             self._failed = -math.inf
         elif self.settled:
             self._times **= _FORGETTING
-        step = min(-0.6 * math.log(load), _MOST_STEP if load > 0.25 else 3 * _MOST_STEP)
+        step = min(-0.6 * math.log(load), _MOST_STEP) if load > 0.25 else -math.log(2 * load)
         step = min(step, (coarseness - self._failed) / 2)
         if load * self._times < 1 and self._failed >= 0:
             self._next = self._failed  # It may fit now.
