@@ -1,6 +1,7 @@
 """The Compare page, from presses and drags to what is asked of the viewer."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -51,3 +52,15 @@ def test_rows_run_down_the_panel_and_a_drag_selects_both_ranges(open_rig, tmp_pa
     first, *_, last = rig.panel_state.scene.selection.text.split(" or ")
     assert (first, last) == ("(chain A and resi 1-12)", "(chain D and resi 1)")
     assert "(chain C and resi 1)" not in rig.panel_state.scene.selection.text  # Only part of it.
+
+
+def test_the_moved_structure_is_saved_under_its_own_name_unless_another_is_chosen(open_rig):  # noqa: F811
+    rig, names = open_rig(), ("test", "moved", "last")
+    first, placed = rig.panel_state.catalogue.entries[0], tuple(map(tuple, np.eye(4).tolist()))
+    sources = Source(0, "test.pdb"), Source(1, "moved.pdb", transform=placed), Source(2, "last.pdb")
+    rig.change(scene=Scene(sources, opened=3))
+    entries = tuple(replace(first, source=k, name=name) for k, name in enumerate(names))
+    rig.panel_state = replace(rig.panel_state, catalogue=Catalogue(entries))
+    rig.press("tab/Save", "PDB", "Save", "Structure/test", "mmCIF", "Save")
+    saved = [(each.source, Path(each.path).name.partition("-")[0]) for each in rig.asked]
+    assert saved == [(1, "moved"), (0, "test")]

@@ -2,11 +2,12 @@
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from vrmol.commands import requests
+from vrmol.commands.checks import find_source
 from vrmol.commands.interactions import ExportInteractions
 from vrmol.commands.records import SaveComplex
 from vrmol.commands.requests import Action
@@ -14,6 +15,8 @@ from vrmol.config.profiles import change_settings
 from vrmol.core.errors import InputError
 from vrmol.display.shortcuts import PICTURE_SIZES
 from vrmol.scene.file_names import suggested_stem
+from vrmol.scene.picks import source_of
+from vrmol.scene.state import Scene, Source
 from vrmol.ui.pages.browser import Browser, containing, within
 from vrmol.ui.panel_state import PanelState
 from vrmol.ui.prompt import Prompt
@@ -43,6 +46,13 @@ def _with_suffix(name: str, suffix: str) -> str:
     return name if Path(name).suffix.lower() in _SUFFIXES else name + suffix
 
 
+def _usual_structure(scene: Scene) -> int:
+    """The selection's structure, or else the last that has been moved, or else the first."""
+    moved = [source.number for source in reversed(scene.sources) if source.transform]
+    numbers = source_of(scene.selection), *moved, scene.sources[0].number
+    return next(number for number in numbers if number is not None)
+
+
 def _picture_size(panel_state: PanelState) -> tuple[int, int]:
     window = panel_state.status.settings.window
     return window.picture_width, window.picture_height
@@ -67,6 +77,7 @@ class SavePage:
         self._browser, self._hide_panel = Browser(), hide_panel
         self._scene_file: str | None = None
         self._transparent = False
+        self._structure: int | None = None  # The user's choice of what PDB and mmCIF save.
 
     def draw(self, widgets: Widgets, panel_state: PanelState) -> None:
         """Draws the page."""
@@ -75,12 +86,15 @@ class SavePage:
         widgets.heading("Save")
         off = [] if panel_state.scene.measurements else ["Measurements"]
         off += [] if panel_state.annotations.interactions else ["Interactions"]
-        if what := widgets.grid(list(_SAVED), 3, off=off):
+        what = widgets.grid(list(_SAVED), 3, off=off)
+        source = self._choose_structure(widgets, panel_state)
+        if what in ("PDB", "mmCIF") and source:
+            request = partial(requests.SaveStructure, source=source.number)
+            self.offer_file(widgets, panel_state, what, _SAVED[what][0], request, [source])
+        elif what:
             self.offer(widgets, panel_state, what)
         if widgets.hovered in ("PDB", "mmCIF"):
-            widgets.hint = (
-                "The selected structure, or else the first, as it has been moved and edited."
-            )
+            widgets.hint = "One structure at this time step, as it has been moved and edited."
         elif widgets.hovered == "Scene with files":
             widgets.hint = "One file to send, with the structures, trajectories and maps inside."
         self._browser.draw(widgets, None)
@@ -98,9 +112,10 @@ class SavePage:
         what: str,
         suffix: str,
         request: Callable[[str], Action],
+        named_after: Sequence[Source] = (),
     ) -> None:
-        """`offer` for a file that another page makes the request for."""
-        sources = () if what == "Profile" else panel_state.scene.sources
+        """`offer` for a file that the caller makes the request for."""
+        sources = () if what == "Profile" else named_after or panel_state.scene.sources
         self._follow(panel_state.scene_file)
         kept = panel_state.scene_file if what == "Scene" else None
         name = Path(kept).name if kept else suggested_stem(sources) + suffix
@@ -114,6 +129,20 @@ class SavePage:
                 after_caret=len(suffix) if name.endswith(suffix) else 0,
             )
         )
+
+    def _choose_structure(self, widgets: Widgets, panel_state: PanelState) -> Source | None:
+        """Offers the structures, if there are several, and gives the one to save."""
+        names = {entry.name: entry.source for entry in panel_state.entries}
+        if len(names) < 2:
+            return None
+        is_open = self._structure in names.values()
+        now = self._structure if is_open else _usual_structure(panel_state.scene)
+        assert now is not None
+        widgets.heading("Structure for PDB and mmCIF")
+        with widgets.scope("Structure"):
+            if (chosen := widgets.choice(names, now, min(len(names), 3))) != now:
+                self._structure = chosen
+        return find_source(panel_state.scene, chosen)
 
     def _draw_picture(self, widgets: Widgets, panel_state: PanelState) -> None:
         now = _picture_size(panel_state)
