@@ -169,6 +169,20 @@ def test_a_moved_tail_is_left_out_unless_all_are_asked_for():
     assert len(whole.pairs) == 98 and whole.rmsd > 10
 
 
+def test_a_residue_of_the_same_protein_is_not_paired_with_the_neighbour_that_took_its_place():
+    moving, target = chains(EXAMPLE, "D"), chains(EXAMPLE, "D")
+    for row in range(-12, 0):
+        step = target[0][0][row - 1]["CA"][0].pos - target[0][0][row]["CA"][0].pos
+        for atom in moving[0][0][row]:
+            atom.pos += step
+    one, other = side(moving), side(target)
+    found = superpose(one, other)
+    assert found.identity == 1 and np.array_equal(*found.pairs.T)
+    misses = (transformed(one.coordinates, found.transform) - other.coordinates)[found.pairs[:, 0]]
+    assert found.rmsd == pytest.approx(np.sqrt((misses**2).sum(axis=1).mean()), abs=1e-4)
+    assert found.tm_score == pytest.approx(plain_tm_score(one, other, found.transform), abs=0.005)
+
+
 @pytest.mark.slow
 def test_unrelated_folds_are_warned_of():
     assert "folds seem unrelated" in laid(chains(EXAMPLE, "D"), chains(EXAMPLE, "A")).warning

@@ -87,6 +87,12 @@ def superpose(
     # A cutoff of the user's asks for least squares, and so does pairing by sequence.
     slack = _SCORE_SLACK * length if cutoff is None and by == "structure" else math.inf
     transform, kept = _without_outliers(points, goals, transform, cutoff, scale, slack)
+    scored = points, goals
+    if by == "structure" and any(map(_has_slipped, pairs)):
+        pairs = [by_sequence(p.moving, p.fixed) if _has_slipped(p) else p for p in pairs]
+        points, goals = joined_points(pairs)
+        slack = -math.inf if cutoff is None else math.inf  # Only the user's cutoff fits again.
+        transform, kept = _without_outliers(points, goals, transform, cutoff, scale, slack)
     if kept.sum() < FEWEST_RESIDUES:
         raise InputError(f"{refusal}: fewer than three pairs lie within the cutoff")
     return Superposition(
@@ -94,7 +100,7 @@ def superpose(
         np.concatenate([pair.atoms for pair in pairs])[kept],
         _rmsd(points[kept], goals[kept], transform),
         float(np.concatenate([pair.identical for pair in pairs])[kept].mean()),
-        float(pair_scores(points, goals, transform, scale).sum() / length),
+        float(pair_scores(*scored, transform, scale).sum() / length),
         tuple((pair.moving.name, pair.fixed.name) for pair in pairs),
         _warning(pairs, transform, nucleic, by),
     )
@@ -115,6 +121,16 @@ def _paired_by_shape(
         return other if is_as_good and other.is_same_molecule else pair
 
     return list(map(preferred, pairs)), transform
+
+
+def _has_slipped(pair: ChainPair) -> bool:
+    """Whether these are two copies of a molecule, in which some residue of a moved part is paired
+    with whichever has come to lie near it. That serves the TM-score, but flatters the RMSD."""
+    if not len(pair.rows) or pair.identical.mean() < 0.5:
+        return False
+    aligned = by_sequence(pair.moving, pair.fixed)
+    own, true = (set(map(tuple, each.rows.tolist())) for each in (pair, aligned))
+    return aligned.is_same_molecule and len(own) / 2 < len(own & true) < len(own)
 
 
 def _without_outliers(
