@@ -1,5 +1,8 @@
 """Superposition, morphs and the colours that are measured, from a scene to its time steps."""
 
+import threading
+from types import SimpleNamespace
+
 import gemmi
 import numpy as np
 import pytest
@@ -14,16 +17,19 @@ from vrmol.bus.local import LocalLink
 from vrmol.commands.comparing import EndMorph, Morph, SetAlignedErrorOrigin, Superpose
 from vrmol.commands.looks import Colour, NextColours
 from vrmol.commands.measuring import Select
-from vrmol.commands.requests import Undo
+from vrmol.commands.requests import Centre, Undo
 from vrmol.commands.structures import Close, Open, SetSource
 from vrmol.config.settings import Settings
 from vrmol.core.errors import InputError, InputWarning
 from vrmol.drawing.colours import swatches
+from vrmol.scene.camera import Camera
 from vrmol.scene.picks import AtomRef, Matching, Picked
 from vrmol.session.scene_file import load_scene, save_scene
 from vrmol.structures.files import StructureFiles
 from vrmol.system.paths import EXAMPLE
+from vrmol.workers.events import Submitted
 from vrmol.workers.loader.builder import SceneBuilder
+from vrmol.workers.loader.comparing import start_comparison
 from vrmol.workers.loader_events import FocusRested
 
 SHIFT = 3.0  # Å, of the last four residues.
@@ -82,6 +88,36 @@ def test_deviation_is_the_distance_after_the_fit_wherever_the_structures_stand(p
         for part in (0, 1):
             shown = most * shades(step, part, traces[part], swatches.DEVIATION)
             np.testing.assert_allclose(shown, np.minimum(distances, most), atol=0.03)
+
+
+def test_the_scale_of_deviation_suits_the_whole_trajectory(pair, tmp_path):
+    run = chains(EXAMPLE, "C")
+    for step in (1, 2):
+        run.add_model(run[0].clone())
+        run[step].num = step + 1
+        for each in run[step].all():
+            each.atom.pos += gemmi.Position(0, 0, 2.5 * step)
+    run.write_pdb(str(tmp_path / "run.pdb"))
+    scene = scene_of(Open(str(pair[1])), Open(str(tmp_path / "run.pdb")), Colour("deviation"))
+    loading = Loading()
+    for step in range(3):
+        event = loading.at(scene, step).event
+        assert float(event.palette.load().legends[0].ticks[-1][1]) == 6
+        assert 6 * shades(event, 1, [0], swatches.DEVIATION) == pytest.approx(2.5 * step, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("away", "action_id", "follows"), [(200, None, True), (0, None, False), (200, 7, False)]
+)
+def test_a_press_brings_the_view_to_a_pair_that_it_is_not_on(pair, away, action_id, follows):
+    built, events = Loading().at(scene_of(*(Open(str(path)) for path in pair))), []
+    centre = built.coordinates[built.contents.members[1].atoms].mean(axis=0) + away
+    before, link = set(threading.enumerate()), SimpleNamespace(publish=events.append)
+    start_comparison(link, Superpose(0, 1), built, action_id, Camera(tuple(centre.tolist())))
+    for thread in set(threading.enumerate()) - before:
+        thread.join()
+    asked = [event.action for event in events if isinstance(event, Submitted)]
+    assert asked == [Centre(Matching("all", 1), zoom=True)] * follows
 
 
 def test_the_colour_key_passes_over_schemes_with_nothing_to_show(pair, prediction):

@@ -13,6 +13,8 @@ from vrmol.geometry.fit import transformed
 from vrmol.model.structure import Structure
 from vrmol.structures.opened import OpenStructure, OpenStructures
 
+_SAMPLED = (0.0, 0.25, 0.5, 0.75, 1.0)  # Shares of a trajectory.
+
 
 @dataclass(frozen=True, eq=False)
 class ResidueMatch:
@@ -23,7 +25,7 @@ class ResidueMatch:
     stated: object  # The scene's matrix, or None if the two were never superposed.
     transform: Floats
     atoms: Ints  # (n, 2): the Cα or C3′ atoms.
-    first_distances: Floats  # (n,), when they were matched.
+    sampled_distances: Floats  # (samples, n): when they were matched, and along their frames.
 
 
 def residue_matches(
@@ -103,5 +105,16 @@ def _matched(
         fit = stated or superpose(Side(one, own), Side(other, goals)).transform
         transform = np.array(fit)
         atoms = counterparts(one, own, other, goals, transform)
-    distances = _distances(own, goals, transform, atoms)
-    return ResidueMatch(sources, (one, other), stated, transform, atoms, distances)
+    distances = [_distances(own, goals, transform, atoms)]
+    for share in _SAMPLED:
+        with contextlib.suppress(InputError):  # A damaged frame is told of when it is shown.
+            sample = _along(member, share, own), _along(reference, share, goals)
+            distances.append(_distances(*sample, transform, atoms))
+    return ResidueMatch(sources, (one, other), stated, transform, atoms, np.array(distances))
+
+
+def _along(member: OpenStructure, share: float, present: Floats) -> Floats:
+    """The coordinates some share of the way through a trajectory, if the structure has one."""
+    if member.unmorphed or len(member.frames) < 2:
+        return present
+    return member.frames.read(round(share * (len(member.frames) - 1))).coordinates

@@ -109,9 +109,9 @@ def _coloured(
 
 
 def _deviation_range(matches: Sequence[ResidueMatch]) -> float:
-    """It follows from the first coordinates that were seen, so that it holds still in a film."""
-    known = np.concatenate([[0.0], *(match.first_distances for match in matches)])
-    needed = np.percentile(known, _IN_RANGE)
+    """It suits the most distant of a few frames, so that it holds still in a film."""
+    widest = (max(match.sampled_distances, key=np.sum) for match in matches)
+    needed = np.percentile(np.concatenate([[0.0], *widest]), _IN_RANGE)
     return next((most for most in _DEVIATION_RANGES if most >= needed), _DEVIATION_RANGES[-1])
 
 

@@ -50,7 +50,7 @@ def serve(link: Link, sent: Forwarded, built: BuiltScene, live: LiveSimulation |
             case requests.ShowSite():
                 link.publish(_shown_site(link, request, built, sent))
             case Superpose() | Morph():
-                start_comparison(link, request, built, action_id)
+                start_comparison(link, request, built, action_id, sent.camera)
             case requests.MeasureBetween():
                 link.publish(_measured(request, built, action_id))
             case ListAtoms() | ListContacts():
@@ -137,7 +137,7 @@ def _export(link: Link, request: requests.Export, built: BuiltScene, action_id: 
     path: Path
     if isinstance(request, requests.SaveStructure):
         member = built.contents.member(request.source_in(scene))
-        path = chosen_path(request.path, ".cif", scene.sources)
+        path = chosen_path(request.path, ".cif", [member.source])
         exports.write_member(path, member, built.coordinates)
     elif isinstance(request, SaveComplex):
         path = chosen_path(request.path, ".pdb", scene.sources)
