@@ -13,10 +13,12 @@ from MDAnalysis.analysis import align, rms
 from MDAnalysis.lib import distances
 from PIL import Image
 
+from tests.analysis.test_superpose import chains
 from tests.structures.runs import STEP_PS, STEPS, write_run
 from vrmol.api.series import compute_series
 from vrmol.cli.main import main
 from vrmol.core.errors import InputError
+from vrmol.system.paths import EXAMPLE
 
 pytestmark = pytest.mark.filterwarnings("ignore:::MDAnalysis", "ignore::DeprecationWarning")
 
@@ -167,3 +169,12 @@ def test_the_command_writes_what_python_gives(run, tmp_path, capsys):
     texts = set(ElementTree.parse(outputs[2]).getroot().itertext())
     assert {"Time (ns)", "RMSD (Å)", "RMSD of ligand, fitted on name CA"} <= texts
     assert main([*arguments, "-o", str(tmp_path / "plot.pdf")]) == 2
+
+
+def test_contacts_with_no_ligand_ask_for_atoms(tmp_path):
+    bare = chains(EXAMPLE, "C")
+    bare.add_model(bare[0].clone())
+    bare.renumber_models()
+    bare.write_pdb(str(tmp_path / "bare.pdb"))
+    with pytest.raises(InputError, match="no ligand, so choose the atoms"):
+        compute_series([tmp_path / "bare.pdb"], "contacts")

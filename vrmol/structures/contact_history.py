@@ -37,6 +37,8 @@ class _ContactHistory:
         selection = plot.selection or Matching("ligand")
         shown = ShownInteractions(selection, plot.partners, plot.interaction_kinds)
         self._contents, self._search = contents, InteractionSearch(contents, shown, first)
+        if plot.selection is None and not self._search.selected.any():
+            raise InputError("there is no ligand, so choose the atoms whose contacts to plot")
         names = []
         for each, mask in (
             (selection, self._search.selected),
