@@ -68,6 +68,24 @@ def test_the_outline_is_the_cell_around_the_atoms_where_they_stand(contents_of, 
     assert np.linalg.norm(ends - bounds.centre, axis=1).max() < bounds.radius
 
 
+def test_the_files_own_atoms_are_labelled_among_their_copies(contents_of, opening):
+    shift = np.eye(4)
+    shift[:3, 3] = 5, 6, 7
+    alone = scene_of(opening, ShowCell(), SetSource(0, transform=tuple(map(tuple, shift.tolist()))))
+
+    def labels(scene):
+        contents = contents_of(scene)
+        built = build_drawing(contents, scene.look, contents.coordinates(0))
+        shapes = with_cells(Annotations(), built, 0).figure
+        return dict(zip(shapes.texts, shapes.text_ends, strict=True))
+
+    atoms = [each.atom.pos.tolist() for each in gemmi.read_structure(opening.path)[0].all()]
+    assert "x,y,z" not in labels(alone)
+    for command in (ShowMates(15), ShowCellBlock()):
+        place = labels(command.apply(alone))["x,y,z"]
+        assert np.allclose(place, np.mean(atoms, axis=0) + shift[:3, 3], atol=1e-3)
+
+
 def test_only_a_network_is_outlined_unasked(opening, tmp_path):
     network = Open(str(diamond(tmp_path)))
     for commands, edges in (([opening], 0), ([network], 12), ([network, ShowCell(False)], 0)):

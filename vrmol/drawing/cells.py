@@ -56,6 +56,10 @@ class CellOutline:
             corner = home_cell(structure, crystal)
         self._first[:3, 3] += crystal.cell[:3, :3] @ corner
         self.corners = transformed(CORNERS, self._first)  # In the file's frame, at the first step.
+        # The middle of the file's own atoms, if copies that look the same stand around them.
+        is_packed = member.source.packing.mates or member.source.packing.block
+        is_named = is_packed and crystal.contents != "cell"
+        self.original = structure.coordinates.mean(axis=0) if is_named else None
 
     def extent(self) -> StructureExtent:
         """That of its corners, for the view to take them in."""

@@ -19,24 +19,29 @@ _KEY = -18  # Sets their keys apart from those of other shapes.
 
 
 def with_cells(annotations: Annotations, built: BuiltDrawing, step: int) -> Annotations:
-    """The annotations with each cell's twelve edges, and the names of its three axes."""
+    """The annotations with each cell's twelve edges and the names of its three axes. Among
+    copies, the file's own atoms are labelled with their operator."""
     for outline in built.cells:
         member, number = built.contents.member(outline.source), outline.source
         lines = transformed(CORNERS, member.transform @ outline.at(member, step))[_EDGES].astype(
             float
         )
         keys = keys_of(np.array(_KEY), np.array(number), np.arange(len(lines)))
+        texts, ends = ["a", "b", "c"], lines[:3]
+        if outline.original is not None:
+            middle = transformed(np.array([outline.original] * 2), member.transform)
+            texts, ends = [*texts, "x,y,z"], np.concatenate([ends, [middle]])
         shapes = AnnotationShapes(
             lines=lines,
             line_sources=np.full((len(lines), 2), number),
             line_styles=_STYLES,
             line_shifts=np.zeros(len(lines)),
             line_keys=keys,
-            texts=("a", "b", "c"),
-            text_ends=lines[:3],
-            text_sources=np.full((3, 2), number),
-            text_styles=np.full(3, MEASUREMENT_TEXT),
-            text_keys=keys[:3],
+            texts=tuple(texts),
+            text_ends=ends,
+            text_sources=np.full((len(texts), 2), number),
+            text_styles=np.full(len(texts), MEASUREMENT_TEXT),
+            text_keys=keys[: len(texts)],
         )
         annotations = replace(annotations, figure=annotations.figure + shapes)
     return annotations
