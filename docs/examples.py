@@ -29,6 +29,11 @@ class Example:
         return shlex.split(self.text, comments=True)
 
     @property
+    def quoted_files(self) -> set[str]:
+        """Of a Python program: the names of files in it."""
+        return set(re.findall(r'"(\w+\.\w+)"', self.text))
+
+    @property
     def subcommand(self) -> tuple[str, list[str]] | None:
         """Of a `vrmol` command: its name, and its arguments up to any redirection."""
         if self.is_python or self.words[0] != "vrmol":

@@ -62,6 +62,9 @@ class Reader:
     def follow(self, example: Example) -> None:
         if example.is_python:
             (self._folder / "example.py").write_text(example.text, encoding="utf-8")
+            for name in example.quoted_files:
+                if not (self._folder / name).exists():
+                    provide(self._folder / name, self._data, self._environment)
             self._run([sys.executable, "example.py"])
             self._check_written(re.findall(r'(?:save|screenshot)\("(.+?)"\)', example.text))
         elif reasons := [why for form, why in _LEFT_OUT.items() if re.search(form, example.text)]:

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from docs.examples import PAGES, examples_in
+from docs.example_files import mirror, provide
+from docs.examples import PAGES, Example, examples_in
 
 EXAMPLES = {
     f"{page.name}-{number}": example.text
@@ -27,9 +28,22 @@ def test_the_manual_has_examples():
     assert not any("__main__" in code for code in EXAMPLES.values())
 
 
+@pytest.fixture
+def services(name, tmp_path, request):
+    """The Python guide needs only the bundled entries. Other pages name real files and entries."""
+    if name.startswith("python.md"):
+        yield {}
+        return
+    data = request.getfixturevalue("data")
+    for file in Example(EXAMPLES[name], is_python=True).quoted_files:
+        provide(tmp_path / file, data, dict(os.environ))
+    with mirror(data) as addresses:
+        yield addresses
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if name not in NOTEBOOKS])
-def test_example(name, tmp_path):
+def test_example(name, services, tmp_path):
     code = EXAMPLES[name]
     if sys.platform != "linux":  # The screen cannot be hidden, and nobody closes the window.
         code = code.replace(".wait()", ".wait(1)")
@@ -38,7 +52,7 @@ def test_example(name, tmp_path):
     result = subprocess.run(
         [sys.executable, "example.py"],
         cwd=tmp_path,
-        env=screenless | {"XR_RUNTIME_JSON": str(tmp_path / "no-headset.json")},
+        env=screenless | services | {"XR_RUNTIME_JSON": str(tmp_path / "no-headset.json")},
         capture_output=True,
         check=False,
         timeout=280,
