@@ -47,6 +47,8 @@ def test_every_variant_reads_like_the_clean_table(
 @pytest.mark.parametrize(
     "text",
     [
+        "Kette;Position;Score\nA;1;0,5\nA;52A;-1234,25\nB;1005;12\n",
+        "Chaîne;Résidu;Score\nA;Met1;0,5\nA;52A;-1234,25\nB;LYS-1005;12\n",
         "#Chain ID, Residue number, Score\nA, 1.0, 5e-1\nA, 52 A, −1234.25\nB, 1005, 12\n",
         ",chain,residue,position,score\n0,A,ALA,1,.5\n1,A,GLY,52A,(1234.25)\n2,B,G,1005,+12\n",
         "chain resi icode score\nA 1 . 0.5\nA   52 A -1234.25\n# why\nA 9 . NA\nB 1005 . 12\n",
@@ -61,6 +63,13 @@ def test_a_table_with_no_header_or_no_chain(tmp_path):
     table, _ = read(tmp_path, "A\t3\tCB\t1.5\n")
     assert table == ValueTable((1.5,), ("3",), ("A",), ("CB",), "VALUE")
     assert read(tmp_path, "3,1.5\n")[0] == ValueTable((1.5,), ("3",), ("",), ("",), "VALUE")
+
+
+@pytest.mark.parametrize(("letters", "warnings"), [("AABB", 1), ("AAAA", 1), ("MKAK", 0)])
+def test_chains_under_an_unknown_heading_are_pointed_out(tmp_path, letters, warnings):
+    rows = "".join(f"{letter};{n};0,5\n" for n, letter in enumerate(letters))
+    said = read(tmp_path, "Subunit;Position;Score\n" + rows)[1]
+    assert len(said) == warnings and all("'Subunit' holds the chains" in each for each in said)
 
 
 def test_what_is_left_out_or_guessed_is_said(tmp_path):

@@ -4,13 +4,15 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import groupby, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
+from vrmol.chemistry.names import AMINO_ACIDS
 from vrmol.core.errors import InputError, InputWarning
 from vrmol.formats.spreadsheet_numbers import is_missing, parse_column
 from vrmol.model.value_rows import MOST_VALUES
@@ -22,13 +24,15 @@ _SEPARATORS = "\t;,| "
 _TITLE_LINES = 100  # How far down the header may be.
 _MOST_COLUMNS = 1000
 _MOST_NAMED = 5
-# Headings, without all but their letters and digits. Of several for one role, the earlier counts.
+# Headings, without all but their plain letters and digits. Of several, the earlier counts.
 _ROLES = {
-    "chain": "chain chainid chainname chains authasymid segid segment",
+    "chain": "chain chainid chainname chains authasymid segid segment "
+    "kette chaine cadena catena cadeia keten",
     "resi": "resi resid resnum resno resseq residuenumber residuenum residueno residueid "
-    "authseqid position pos residue res",
+    "authseqid position pos posicion posizione posicao positie residue res "
+    "residuum residu residuo",
     "code": "insertioncode icode inscode insertion",
-    "name": "name atom atomname",
+    "name": "name atom atomname atome atomo",
 }
 _OTHER_HEADINGS = {"", "unnamed0", "index", "id", "no", "row", "structure", "model", "serial"}
 _RESIDUE = re.compile(
@@ -110,6 +114,12 @@ def value_table(
         count = f"{len(left):,} rows have" if len(left) > 1 else "1 row has"
         warn(f"{count} no residue number: {', '.join(named)}{', …' * (len(left) > len(named))}")
     chains, names = cells(roles.get("chain")), cells(roles.get("name"))
+    others = () if chains else (n for n in range(len(header)) if n not in roles.values())
+    if alike := [header[index] for index in others if _are_like_chains(cells(index))]:
+        warn(
+            f"has no column chain, so each row is of every chain; if {alike[0][:30]!r} holds the "
+            "chains, head it chain"
+        )
     rows = zip_longest(values, (resi[row] for row in kept), chains, names, fillvalue="")
     given = [row for row in rows if not math.isnan(row[0])]  # type: ignore[arg-type]
     if not given:
@@ -120,7 +130,14 @@ def value_table(
 
 
 def _key(heading: str) -> str:
-    return "".join(filter(str.isalnum, heading.casefold()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading).casefold()))
+
+
+def _are_like_chains(cells: list[str]) -> bool:
+    """Single letters, each in one run of rows, which a sequence's letters are not."""
+    runs = [cell for cell, _ in groupby(cells)]
+    are_letters = all(len(cell) == 1 and cell.isalpha() for cell in runs)
+    return are_letters and len(set(runs)) == len(runs) <= len(cells) / 2
 
 
 def _listed(header: Sequence[str]) -> str:
@@ -136,7 +153,9 @@ def _roles(header: Sequence[str]) -> dict[str, int]:
 
 
 def _residue(cell: str) -> str:
-    """Such as 52 or 52A, from 52.0, 1,052 or '52; or nothing."""
+    """Such as 52 or 52A, from 52.0, 1,052, '52 or Lys52; or nothing."""
+    if cell[:3].isalpha() and cell[:3].upper() in AMINO_ACIDS and cell[-1].isdigit():
+        cell = cell[3:].lstrip(" -")  # Lys-52 is no negative number.
     found = _RESIDUE.fullmatch(cell.lstrip("'").replace("−", "-"))
     number = re.sub("[^0-9-]", "", found[1]) if found else ""
     return f"{int(number)}{found[2]}" if found and len(number) < 10 else ""
