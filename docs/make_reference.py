@@ -94,7 +94,8 @@ def _signature(name: str, function: Any) -> str:
 def _entry(name: str, value: Any) -> str:
     """A row for a function, a method or a property, with the types of declared parameters."""
     text = " ".join((inspect.getdoc(value) or "").partition("Args:")[0].split())
-    if inspect.isfunction(value) and (method := declared_methods().get(name)):
+    is_method = inspect.isfunction(value) and value is getattr(package.Viewer, name, None)
+    if is_method and (method := declared_methods().get(name)):
         text += "".join(f"<br>`{p.name}: {annotation(p)}` {p.help}" for p in method.parameters)
     return _row(_signature(name, value) if callable(value) else f"`{name}`", text)
 
