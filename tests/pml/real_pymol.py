@@ -58,6 +58,7 @@ def answer(cmd, question):
     found["named"] = {name: chosen(cmd, name) for name in cmd.get_names("public_selections")}
     found["chosen"] = [chosen(cmd, text) for text in question.get("selections", ())]
     found["colours"] = [cmd.get_color_tuple(name) for name in question.get("colours", ())]
+    found["returned"] = [getattr(cmd, name)(*rest) for name, *rest in question.get("calls", ())]
     if question.get("marks"):
         found["places"] = places_in_picture(cmd, question["marks"], question["size"])
     return found

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from tests.pml.oracle import follow, unpack
+from tests.pml.oracle import ask_pymol, follow, needs_pymol, unpack
 from vrmol.cli.main import main
 from vrmol.commands.batch import Batch
 from vrmol.formats.molecule import open_molecule
@@ -151,3 +151,63 @@ def test_any_atoms_can_be_described_and_cut_out(structure, seed, share, by_resid
     assert np.array_equal(rows[part.bonds.atoms], bonds[chosen[bonds].all(axis=1)])
     steps = np.linalg.norm(np.diff(part.coordinates[part.backbone.trace_atom], axis=0), axis=1)
     assert (np.delete(steps, part.backbone.start[1:-1] - 1) < 4.2).all()
+
+
+_TWO_DISTANCES = "distance one, id 1, id 9\ndistance two, id 20, id 30\n"
+
+
+@pytest.mark.parametrize(
+    ("script", "colours"),
+    [
+        ("{}color red", ["", ""]),
+        ("{}color red, two", ["", "#ff0000"]),
+        ("set dash_color, black\n{}color red, two", ["#000000", "#000000"]),
+        ("{}set dash_color, blue, one\nset dash_color, black", ["#0000ff", "#000000"]),
+        ("{}color red, two\nset dash_color, black\nunset dash_color", ["", "#ff0000"]),
+        ("{0}set dash_color, blue, one\ndelete one\ndelete two\n{0}", ["", ""]),
+    ],
+)
+def test_dashes_take_a_colour(folder, script, colours):
+    scene = _scene(folder, script.format(_TWO_DISTANCES))
+    assert [each.colour for each in scene.measurements] == colours
+
+
+def test_coloured_dashes_are_saved_and_drawn(folder):
+    script = "as lines, id 1-2\nhide cartoon\ncolor white\ncolor red, one\ncolor blue, two\n"
+    script += "zoom id 1+9+20+30\nsave dashes.pse"
+    (folder / "dashes.pml").write_text(f"load 1hpv.pdb\n{_TWO_DISTANCES}{script}")
+    for name in ("dashes.pml", "dashes.vrmol"):
+        main(["render", str(folder / name), "--size", "320x240", "-o", str(folder / "dashes.png")])
+    red, green, blue = np.array(Image.open(folder / "dashes.png").convert("RGB"), int).T
+    assert (red - green > 100).any() and (blue - green > 100).any()
+    assert not (green - blue > 100).any()  # The usual yellow.
+
+
+@needs_pymol
+def test_fits_of_atoms_give_pymols_rmsd(folder):
+    script = "load 1hpv.pdb, one\ncreate two, one\nrotate x, 40, two, camera=0, origin=[0,0,0]\n"
+    calls = [
+        ("rms_cur", "two and resi 5-30", "one and resi 20-40 and chain A"),
+        ("rms", "two and chain A", "one"),
+        ("pair_fit", "two//A/10-40/CA", "one//B/12-42/CA"),
+        ("rms_cur", "two", "one"),
+        ("fit", "two and name CA", "one"),
+        ("rms_cur", "two", "one"),
+    ]
+    theirs = ask_pymol(folder, [{"script": script, "calls": calls}])[0]["returned"]
+    said = follow(folder, script + "\n".join("{} {}, {}".format(*call) for call in calls))[1]
+    ours = [float(line.split()[1]) for line in said.printed if line.startswith("RMSD")]
+    assert ours == pytest.approx(theirs, abs=0.002) and max(ours) > 1
+
+
+@pytest.mark.parametrize(
+    ("line", "ending"),
+    [
+        ("set label_color, black", "no setting 'label_color'"),
+        ("set cartoon_transparancy, 1", "did you mean cartoon_transparency?"),
+        ("pair_fit id 1-3, id 4-7", "have 3 and 4 atoms"),
+        ("rms_cur chain A, chain B", "pairs them by order"),
+    ],
+)
+def test_a_refusal_points_the_right_way(folder, line, ending):
+    assert follow(folder, f"load 1hpv.pdb\n{line}")[1].warnings[0].endswith(ending)

@@ -11,6 +11,7 @@ from vrmol.commands.checks import check_atom, checked_selection, find_source
 from vrmol.commands.limits import LONGEST_LABEL, MOST_EDITS, MOST_MEASUREMENTS
 from vrmol.commands.structures import with_source
 from vrmol.core.errors import InputError
+from vrmol.scene.colours import parse_colour
 from vrmol.scene.names import name_of, resolve
 from vrmol.scene.picks import (
     MEASUREMENT_KINDS,
@@ -67,6 +68,7 @@ class Measure(Command):
     group: Annotated[str, "Names it, with others, in the console."] = ""
     visible: Annotated[bool, "False keeps it without drawing it."] = True
     with_text: Annotated[bool, "False draws only its dashes."] = True
+    colour: Annotated[str, "Of its dashes, if not the usual one."] = ""
 
     def apply(self, scene: Scene) -> Scene:
         if len(self.atoms) not in MEASUREMENT_KINDS:
@@ -75,6 +77,8 @@ class Measure(Command):
             raise InputError("a measurement needs different atoms")
         if max(len(self.label), len(self.group)) > LONGEST_LABEL:
             raise InputError(f"a label has at most {LONGEST_LABEL} characters")
+        if self.colour:
+            parse_colour(self.colour)
         for atom in self.atoms:
             check_atom(scene, atom)
         by_atoms = {each.atoms: each for each in scene.measurements}

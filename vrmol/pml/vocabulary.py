@@ -124,7 +124,9 @@ def completed(typed: str, known: Collection[str], what: str) -> str:
     begun = [name] if name in known else [each for each in known if each.startswith(name)]
     if len(begun) == 1:
         return begun[0]
-    near = begun[:6] or difflib.get_close_matches(name[:40], list(known), 1, 0.75)
+    # Long names share their parts, and `label_color` is no slip for `line_color`.
+    likeness = 0.75 if len(name) < 8 else 0.85
+    near = begun[:6] or difflib.get_close_matches(name[:40], list(known), 1, likeness)
     hint = f"; did you mean {' or '.join(near)}?" if near else ""
     raise InputError(f"vrmol has no {what} {typed[:40]!r}{hint}")
 

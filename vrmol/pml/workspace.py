@@ -22,6 +22,7 @@ from vrmol.core.errors import InputError
 from vrmol.drawing.colours.palette import PaletteBuilder
 from vrmol.drawing.looks import ShownAtoms
 from vrmol.pml.colours import packed
+from vrmol.pml.dashes import DashColours
 from vrmol.pml.folder import ScriptFolder
 from vrmol.pml.looks import colour_commands, read_shown, show_commands
 from vrmol.pml.objects import AtomSet, PmlObject
@@ -71,6 +72,7 @@ class Notes:
     surfaces: dict[str, Surface] = field(default_factory=dict)
     topologies: dict[str, Path] = field(default_factory=dict)  # They await their trajectories.
     views: dict[str, PmlView] = field(default_factory=dict)
+    dashes: DashColours = field(default_factory=DashColours)
     loaded: int = 0
     measured: int = 0
     ray_size: tuple[int, int] | None = None

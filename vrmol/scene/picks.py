@@ -48,6 +48,7 @@ class Measurement(Value):
     group: str = ""  # Names it, with others, in the console.
     visible: bool = True
     with_text: bool = True  # False leaves only its dashes.
+    colour: str = ""  # Of its dashes, if not the usual one.
 
     @property
     def kind(self) -> str:

@@ -167,7 +167,7 @@ def _reading(reader: MeasurementReader, coordinates: Floats, maker: ShapeCollect
     if reader.visible and reader.measurement.visible:
         sources = [atom.source for atom in reader.measurement.atoms]
         for ends, owners in zip(pairwise(points), pairwise(sources), strict=True):
-            maker.line(*ends, "measurement", owners)
+            maker.line(*ends, "measurement", owners, colour=reader.measurement.colour)
         start, end = (len(points) - 1) // 2, len(points) // 2
         if reader.measurement.with_text:
             maker.text(points[start], points[end], text, (sources[start], sources[end]))

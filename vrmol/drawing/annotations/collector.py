@@ -7,8 +7,9 @@ import numpy as np
 
 from vrmol.core.arrays import Floats
 from vrmol.drawing.annotations.shapes import AnnotationShapes, keys_of
-from vrmol.drawing.annotations.styles import LINE_NAMES, MEASUREMENT_TEXT
+from vrmol.drawing.annotations.styles import LINE_NAMES, LINE_STYLES, MEASUREMENT_TEXT
 from vrmol.drawing.annotations.values import Annotations
+from vrmol.scene.colours import parse_colour
 
 _NOWHERE = (-1, -1)
 
@@ -23,6 +24,7 @@ class ShapeCollector:
         self._start = start
         self._lines: list[tuple[Floats, Floats]] = []
         self._line_numbers: list[tuple[int, ...]] = []  # The sources, the style, and an identity.
+        self._line_colours: list[Sequence[float]] = []
         self._texts: list[str] = []
         self._text_ends: list[tuple[Floats, Floats]] = []
         self._text_sources: list[Sequence[int]] = []
@@ -36,8 +38,14 @@ class ShapeCollector:
         style: str,
         sources: Sequence[int] = _NOWHERE,
         atoms: Sequence[int] = (),
+        colour: str = "",
     ) -> None:
-        """Adds a line. From step to step it is known by its two `atoms`, or else by its turn."""
+        """Adds a line, in its style's colour unless it has its own.
+
+        From step to step it is known by its two `atoms`, or else by its turn.
+        """
+        own = [byte / 255 for byte in parse_colour(colour)] if colour else None
+        self._line_colours.append(own or LINE_STYLES[style].colour)
         identity = atoms or (len(self._lines), -1)
         self._lines.append((start, end))
         self._line_numbers.append((*sources, LINE_NAMES.index(style), *identity))
@@ -64,6 +72,7 @@ class ShapeCollector:
             line_styles=numbers[:, 2],
             line_shifts=np.zeros(len(numbers)),
             line_keys=keys_of(*numbers.T),
+            line_colours=np.reshape(self._line_colours, (-1, 3)),
             texts=tuple(self._texts),
             text_ends=np.reshape(self._text_ends, (-1, 2, 3)),
             text_sources=np.array(self._text_sources, np.int64).reshape(-1, 2),

@@ -133,7 +133,7 @@ class AnnotationMarks:
             looks = (
                 styles.LINE_RADII[style],
                 styles.LINE_PATTERNS[style],
-                styles.LINE_COLOURS[style],
+                self._shapes.line_colours,
             )
             shifts = self._shapes.line_shifts
             self._dashes = Dashes(self._lines.shown, *looks, shifts, style < len(KINDS))

@@ -44,6 +44,7 @@ def placed_annotations(annotations: Annotations, placements: Placements) -> Anno
         line_styles=shapes.line_styles[lines],
         line_shifts=shapes.line_shifts[lines],
         line_keys=shapes.line_keys[lines],
+        line_colours=shapes.line_colours[lines],
         texts=tuple(compress(shapes.texts, texts)),
         text_ends=moved(shapes.text_ends, shapes.text_sources)[texts],
         text_sources=shapes.text_sources[texts],

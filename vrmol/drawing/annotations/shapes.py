@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from vrmol.core.arrays import Floats, Ints
+from vrmol.drawing.annotations.styles import LINE_COLOURS
 
 _NO_LINES, _NO_NUMBERS = partial(np.empty, (0, 2, 3)), partial(np.arange, 0)
 _NO_PAIRS = partial(np.arange(0).reshape, 0, 2)
@@ -37,6 +38,12 @@ class AnnotationShapes:
     obstacles: Floats = field(default_factory=partial(np.empty, (0, 4)))
     # That of the text which would name each.
     obstacle_keys: Ints = field(default_factory=_NO_NUMBERS)
+    # sRGB, from 0 to 1. If none are given, the lines take their styles'.
+    line_colours: Floats = field(default_factory=partial(np.empty, (0, 3)))
+
+    def __post_init__(self) -> None:
+        if not len(self.line_colours):
+            object.__setattr__(self, "line_colours", LINE_COLOURS[self.line_styles])
 
     def __bool__(self) -> bool:
         return bool(len(self.lines) or self.texts or len(self.halos))

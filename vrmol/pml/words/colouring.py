@@ -35,16 +35,18 @@ def _paint(space: Workspace, name: str, atoms: AtomSet) -> None:
 
 @word("color", "colour")
 def color(space: Workspace, color: str, selection: str = "all") -> None:
-    """Colours atoms or a mesh with one of PyMOL's colours, `0xRRGGBB`, or `atomic`."""
+    """Colours atoms, a mesh or dashes with one of PyMOL's colours, `0xRRGGBB`, or `atomic`."""
     atoms = select(space, selection)
     _paint(space, color, atoms)
-    names = names_in(space, selection) if space.notes.surfaces or not atoms else []
+    names = names_in(space, selection) if space.notes.surfaces or space.measurements else []
     for name, surface in space.notes.surfaces.items():
         if name in names and color.lower() != "atomic":
             own = hexadecimal(find_colour(color, space.notes.colours))
             space.do(SetMapStyle(surface.key, colour=own, negative_colour=own))
-    if not atoms and any(each.group in names for each in space.measurements.values()):
-        raise InputError("all measurements have one colour in vrmol")
+    if names and selection.strip("() ").lower() != "all" and color.lower() != "atomic":
+        own = hexadecimal(find_colour(color, space.notes.colours))
+        space.notes.dashes.painted |= dict.fromkeys(names, own)
+        space.notes.dashes.apply(space.measurements, names)
 
 
 @word("set_color", "set_colour")

@@ -42,10 +42,14 @@ def _value(atoms: _Atoms) -> float:
 def _store(space: Workspace, name: str, found: Sequence[_Atoms], with_text: int) -> str:
     """Adds measurements to the group of a name, each once whichever end it starts from."""
     name, new = legal_name(name), {}
+    known = [each.colour for each in space.measurements.values() if each.group == name]
+    if not known:
+        space.notes.dashes.forget(name)
+    colour = known[0] if known else space.notes.dashes.of(name)
     for atoms in found:
         key = tuple(AtomRef(own.number, row) for own, row in atoms)
         if key[::-1] not in new:
-            new[key] = Measurement(key, "", name, True, bool(with_text))
+            new[key] = Measurement(key, "", name, True, bool(with_text), colour)
     if len(space.measurements | new) > MOST_MEASUREMENTS:
         raise InputError(_TOO_MANY)
     space.measurements |= new

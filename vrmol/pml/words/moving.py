@@ -8,7 +8,8 @@ import numpy as np
 from vrmol.commands.structures import SetSource
 from vrmol.core.arrays import Floats, Mask
 from vrmol.core.errors import InputError
-from vrmol.pml.objects import PmlObject
+from vrmol.geometry.fit import fit_transform, transformed
+from vrmol.pml.objects import PmlObject, in_order
 from vrmol.pml.selecting import select_some
 from vrmol.pml.vocabulary import numbers, word
 from vrmol.pml.words.camera import axis_of
@@ -45,7 +46,8 @@ def _fit(
     if transform:
         _move(space, [moving[0]], fit.transform)
     space.remarks += filter(None, [fit.warning])
-    return f"{moving[0].name} on {fixed[0].name}: RMSD {fit.rmsd:.3f} Å, {len(fit.pairs):,} pairs"
+    pairs = f"{len(fit.pairs):,} pairs of {'residues' if fit.chains else 'atoms'}"
+    return f"{moving[0].name} on {fixed[0].name}: RMSD {fit.rmsd:.3f} Å, {pairs}"
 
 
 @word("align")
@@ -88,6 +90,62 @@ def alignto(space: Workspace, target: str = "") -> str:
     fixed = next(iter(select_some(space, target or "all").items()))
     others = [own for own in space.objects if own is not fixed[0]]
     return "\n".join(_fit(space, (own, own.filled(True)), fixed, "structure") for own in others)
+
+
+def _matched(space: Workspace, mobile: str, target: str) -> tuple[PmlObject, Floats, Floats]:
+    """The mobile object, and the points of the atoms that have the same names in both."""
+    sides = []
+    for own, mask in (_in_one_object(space, each) for each in (mobile, target)):
+        fields = ("segi", "chain", "resi", "resn", "name", "alt")
+        names = zip(*(own.columns.texts(each)[mask].tolist() for each in fields), strict=True)
+        sides.append((own, dict(zip(names, own.points(mask), strict=True))))
+    (own, points), (_, goals) = sides
+    if not (both := [name for name in points if name in goals]):
+        raise InputError(
+            "no atoms agree in segi, chain, resi, resn and name; pair_fit pairs them by order"
+        )
+    return own, np.array([points[n] for n in both]), np.array([goals[n] for n in both])
+
+
+def _deviation(points: Floats, goals: Floats) -> str:
+    rmsd = math.sqrt(np.square(points - goals).sum(axis=1).mean())
+    return f"RMSD {rmsd:.3f} Å, {len(points):,} pairs of atoms"
+
+
+def _fit_points(space: Workspace, own: PmlObject, points: Floats, goals: Floats) -> str:
+    motion = fit_transform(points, goals)
+    _move(space, [own], motion)
+    return _deviation(transformed(points, motion), goals)
+
+
+@word("rms_cur")
+def rms_cur(space: Workspace, mobile: str, target: str) -> str:
+    """Prints the RMSD of the atoms with the same chain, residue and name, where they stand."""
+    return _deviation(*_matched(space, mobile, target)[1:])
+
+
+@word("rms")
+def rms(space: Workspace, mobile: str, target: str) -> str:
+    """Prints the RMSD that `fit` would give, and moves nothing."""
+    _, points, goals = _matched(space, mobile, target)
+    return _deviation(transformed(points, fit_transform(points, goals)), goals)
+
+
+@word("fit")
+def fit_by_names(space: Workspace, mobile: str, target: str) -> str:
+    """Moves an object onto another by the atoms with the same chain, residue and name."""
+    return _fit_points(space, *_matched(space, mobile, target))
+
+
+@word("pair_fit")
+def pair_fit(space: Workspace, mobile: str, target: str) -> str:
+    """Moves an object onto another by two selections of as many atoms, paired in their order."""
+    (own, rows), (other, goals) = (
+        in_order(dict([_in_one_object(space, each)]))[0] for each in (mobile, target)
+    )
+    if len(rows) != len(goals):
+        raise InputError(f"the selections have {len(rows):,} and {len(goals):,} atoms")
+    return _fit_points(space, own, own.points(rows), other.points(goals))
 
 
 def _whole_objects(space: Workspace, selection: str) -> list[PmlObject]:

@@ -27,6 +27,7 @@ _GENERAL = {
     "field_of_view": 20.0,
     "state": 1.0,
     "bg_rgb": 0.0,
+    "dash_color": -1.0,
 }
 # They tune PyMOL's window, speed or smoothness, and change nothing in what a figure shows.
 _OF_NO_EFFECT = re.compile(
@@ -66,6 +67,17 @@ def _change(space: Workspace, name: str, value: float | None, selection: str) ->
             space.do(SetMapStyle(surface.key, colour=hexadecimal(int(value))))
 
 
+def _colour_dashes(space: Workspace, colour: str, selection: str) -> None:
+    dashes, names = space.notes.dashes, None
+    if selection:
+        select(space, selection)  # Refuses a name that nothing has.
+        names = names_in(space, selection)
+        dashes.own |= dict.fromkeys(names, colour)
+    else:
+        dashes.general = colour
+    dashes.apply(space.measurements, names)
+
+
 def _forget_inferred(own: PmlObject, name: str) -> None:
     """A scene does not say at which level a value was set, so what was read from it gives way."""
     if name in own.inferred:
@@ -91,7 +103,11 @@ def set_setting(space: Workspace, name: str, value: str = "1", selection: str = 
             frame(space, int(number(value)))
         case _ if own.endswith("_color"):
             usual = value.lower() in ("-1", "default", "atomic")
-            _change(space, own, -1 if usual else find_colour(value, space.notes.colours), selection)
+            colour = -1 if usual else find_colour(value, space.notes.colours)
+            if own == "dash_color":
+                _colour_dashes(space, "" if usual else hexadecimal(colour), selection)
+            else:
+                _change(space, own, colour, selection)
         case _:
             _change(space, own, number(value), selection if own in ATOM_SETTINGS else "")
 
@@ -99,7 +115,9 @@ def set_setting(space: Workspace, name: str, value: str = "1", selection: str = 
 @word("unset")
 def unset(space: Workspace, name: str, selection: str = "") -> None:
     """Takes a setting back."""
-    if (own := _name(name)) in _GENERAL and own:
+    if (own := _name(name)) == "dash_color":
+        _colour_dashes(space, "", selection)
+    elif own in _GENERAL and own:
         set_setting(space, own, "black" if own == "bg_rgb" else str(_GENERAL[own]))
     elif own:
         _change(space, own, None, selection)
@@ -120,6 +138,7 @@ def get(space: Workspace, name: str) -> str:
     own, style = completed(name, SETTINGS, "setting"), space.scene.style
     values: dict[str, object] = {**ATOM_SETTINGS, **_GENERAL, **space.notes.settings}
     values |= {"orthoscopic": int(style.orthographic), "bg_rgb": style.background}
+    values |= {"dash_color": space.notes.dashes.general or "default"}
     values |= {"state": space.scene.playback.time_step + 1}
     values |= {"field_of_view": style.field_of_view} if style.field_of_view else {}
     return f"{own} is {values[own]}"
