@@ -61,7 +61,7 @@ def main():
             SetValueRamp("white red", (0.0, 3.0)),
             *(SetStyle(background="white"), SetMapStyle(form="mesh"), SetCamera(Camera(radius=9))),
             *(CopyStructure(0, "part"), KeepAtoms(3, "resn 478"), ColourAtoms(3, bytes(105))),
-            Measure((AtomRef(0, 1), AtomRef(0, 9)), "", "bonds", visible=False, with_text=False),
+            Measure((AtomRef(0, 1), AtomRef(0, 9)), "", "bonds", False, False, "#000000"),
             SetStyle(field_of_view=20.0, picture_size=(640, 480)),
             *(ShowCell(source=0), ShowMates(4.0, 0), ShowCellBlock((2, 1, 1), 3)),
             ShowNcsCopies(source=2),
