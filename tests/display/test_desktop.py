@@ -1,5 +1,6 @@
 """The real viewer in a window, with a real mouse and keyboard."""
 
+import itertools
 import time
 
 import gemmi
@@ -164,12 +165,19 @@ def test_quad_buffer_without_a_stereo_context_exits_3(x11, run_vrmol):
 
 def test_a_window_at_rest_sharpens_stops_drawing_and_wakes(x11, tmp_path):
     look = ("--show", "cartoon", "--size", "300x240", "--set", "window.overlay=false")
-    starved = ("--set", "frame.share=0.1", "--fps", 200, "--set", "focus.marker=false")
-    with Viewer(x11, tmp_path, *look, *starved) as viewer:
+    starved = ("--set", "frame.share=0.1", "--fps", 200, "--set", "frame.min_fps=200")
+    with Viewer(x11, tmp_path, *look, *starved, "--set", "focus.marker=false") as viewer:
         viewer.place_window()
+        places = itertools.cycle((2, 4))
+
+        def is_coarse_while_the_mouse_moves():
+            viewer.do("mousemove", next(places), 120)
+            last = viewer.events("frame")[-1]
+            return last["resolution_scale"] < 1 and last["error_px"]
+
+        viewer.wait(is_coarse_while_the_mouse_moves)
         refined = viewer.frame_where(lambda frame: frame["resolution_scale"] == 2)
         assert (refined["antialiasing"], refined["effects"], refined["error_px"]) == (1, 2, 0.5)
-        assert min(frame["resolution_scale"] for frame in viewer.events("frame")) < 1
 
         def rests():
             count = len(viewer.events("frame"))
