@@ -23,6 +23,7 @@ from vrmol.config.settings import FrameSettings
 from vrmol.core.values import frame_value
 
 SURFACE, CONTEXT, DECIDING, OTHER = "surface", "context", "deciding", "other"  # Parts of a frame.
+INSET = "inset"  # The joining of the gaze's pixels to a picture of a lower resolution.
 COMPILING = "compiling"  # A part that says nothing of later frames.
 _FIRST_CONTEXT = 80_000.0
 _LEAST_CONTEXT = 1000.0
@@ -33,6 +34,8 @@ _OFF_PATH_SHARE = 0.7
 _TRUE_SHAPE_PX = 1.0  # No costly lever is paid for with a larger error.
 _ERROR_POWER = 1.5  # The context's cost falls with this power of its error.
 _STEP_UP_SPARE = 1.25
+_INSET_GUESS = 3.0  # Its time until it has been measured, as a multiple of the frame's fixed time.
+_PIXELS_SAVED = 0.6  # The share that a fair lower resolution saves.
 _CANNOT_FIT_S = 3.0
 _MARGIN_STEP, _MOST_MARGIN = 0.04, 0.2  # For each frame that overruns its period.
 _MARGIN_DECAY = 0.03  # A second.
@@ -90,6 +93,7 @@ class Governor:
         self._context = Controller(_FIRST_CONTEXT, growth=1.12)
         self._maps = MapController()
         self._fixed_ms, self._levers_ms = Estimate(), Estimate()
+        self._inset_ms = Estimate()
         self._limits: tuple[FrameSettings, Lighting] | None = None
         self._fitted_at: float | None = None
         self._triangles = 0
@@ -127,7 +131,8 @@ class Governor:
         usable_ms = self._surface.predict_ms(_SURFACE_HEADROOM * self._triangles)
         kept_ms = settings.surface_share * free_ms * min(max(2.5 - 3 * share, 0), 1)
         kept_ms = max(min(kept_ms, usable_ms), floor_ms)
-        room_ms = (free_ms - floor_ms + band_ms) * (_OFF_PATH_SHARE if context.reserve_cost else 1)
+        room_ms = free_ms - floor_ms + max(band_ms, period_ms - aim_ms)
+        room_ms *= _OFF_PATH_SHARE if context.reserve_cost else 1
         limits = (settings.min_triangles, settings.max_triangles)
         quality = Quality(
             self._surface.steer(free_ms - context_ms - reserve_ms, band_ms / 2, *limits),
@@ -147,7 +152,12 @@ class Governor:
         coarsest_ms = floor_ms + _time_at(
             context_ms, context.error_px, settings.max_error_px, settings
         )
-        if is_full or self._is_too_costly(free_ms + band_ms / 2, true_ms, now_s):
+        keeps_pixels = not self._fewer_pixels_pay(context, floor_ms)
+        if keeps_pixels and step.resolution_scale < min(settings.max_resolution_scale, 1):
+            self._steps.go_up(now_s)
+        elif keeps_pixels and is_full and self._steps.lowers_resolution:
+            pass  # The plan gives way, and each frame may still fall below the step.
+        elif is_full or self._is_too_costly(free_ms + band_ms / 2, true_ms, now_s):
             self._steps.go_down(-spare_ms > 0.3 * aim_ms, now_s)
         elif above := self._steps.step_above(now_s):
             if above.resolution_scale > 1:
@@ -157,7 +167,8 @@ class Governor:
             for controller in (self._surface, self._context):
                 controller.expect(self._steps.step.on_shapes / step.on_shapes)
             self._fixed_ms, self._levers_ms = Estimate(self._fixed_ms.value), Estimate()
-        self._note_fit(spare_ms + period_ms - aim_ms >= 0, now_s)
+        is_lowest = self._steps.is_lowest or (keeps_pixels and self._steps.lowers_resolution)
+        self._note_fit(spare_ms + period_ms - aim_ms >= 0 or not is_lowest, now_s)
         fair_ms = (
             _time_at(context_ms, context.error_px, 2 * _TRUE_SHAPE_PX, settings) + 2 * floor_ms
         )
@@ -186,6 +197,8 @@ class Governor:
         fixed_ms = total_ms - surface_ms - context_ms - levers_ms - self._maps.measure(parts_ms)
         self._fixed_ms.add(fixed_ms - parts_ms.get(COMPILING, 0.0))
         self._levers_ms.add(levers_ms)
+        if INSET in parts_ms:
+            self._inset_ms.add(parts_ms[INSET])
         self._steps.measure(parts_ms, self._pace())
         self._triangles = triangles
         if COMPILING not in parts_ms:
@@ -237,6 +250,16 @@ class Governor:
         if fits:
             self._steps.go_up(now_s)
 
+    def _fewer_pixels_pay(self, context: ContextLoad, surface_ms: float) -> bool:
+        """Whether a lower resolution saves more than its inset costs."""
+        inset_ms = self._inset_ms.value
+        if inset_ms is None:
+            if self._steps.step.resolution_scale < 1 or not context.fill:
+                return True  # Only a trial can tell.
+            inset_ms = _INSET_GUESS * (self._fixed_ms.value or 0.0)
+        pixels_ms = self._context.predict_ms(context.fill) + surface_ms / 2
+        return _PIXELS_SAVED * (pixels_ms + (self._levers_ms.value or 0.0)) >= inset_ms
+
     def _fitting_scale(self, context: ContextLoad, room_ms: float, lowest: float) -> float:
         """The resolution for this frame: below the step's, if that would make it late."""
         scale = self._steps.step.resolution_scale
@@ -252,7 +275,7 @@ class Governor:
         return self._context.predict_ms(1) or self._surface.predict_ms(1) or 1.0
 
     def _note_fit(self, fits: bool, now_s: float) -> None:
-        if fits or self._fitted_at is None or not self._steps.is_lowest:
+        if fits or self._fitted_at is None:
             self._fitted_at = now_s
         self.cannot_fit = now_s - self._fitted_at > _CANNOT_FIT_S
 

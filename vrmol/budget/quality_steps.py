@@ -117,6 +117,12 @@ class StepChooser:
         return self.index == len(self.steps) - 1
 
     @property
+    def lowers_resolution(self) -> bool:
+        """Whether the next step down is the first below the full resolution."""
+        below = self.steps[min(self.index + 1, len(self.steps) - 1)]
+        return below.resolution_scale < 1 <= self.step.resolution_scale
+
+    @property
     def lever_below(self) -> str | None:
         """What a step down gives up; None for pixels, or if there is no such step."""
         return None if self.is_lowest else self.step.lever_over(self.steps[self.index + 1])

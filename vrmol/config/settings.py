@@ -23,7 +23,7 @@ class FrameSettings(Section):
         float, About("A window slows as far as this before it gives up resolution.", 1, 1000)
     ] = 20.0
     follow_headset: Annotated[bool, About("In a headset, aim at its own rate instead.")] = True
-    share: Annotated[float, About("Share of the period that drawing aims at.", 0.1, 1)] = 0.8
+    share: Annotated[float, About("Share of the period that drawing aims at.", 0.1, 1)] = 0.88
     band: Annotated[
         float, About("The budget is left alone while the time is this near its aim.", 0.01, 0.5)
     ] = 0.1

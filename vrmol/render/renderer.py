@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from vrmol.budget.governor import COMPILING, OTHER
+from vrmol.budget.governor import COMPILING, INSET, OTHER
 from vrmol.budget.quality_steps import ANTIALIASING, LIGHT
 from vrmol.core.values import changed, frame_value
 from vrmol.render.clock import FrameClock
@@ -102,7 +102,9 @@ class Renderer:
         images = [EyeImage(target, target, eye.rectangle) for eye in layout.eyes]
         if layout.insets:
             drawn_at, full = [e.rectangle for e in layout.inset_eyes], side_by_side(whole.views, 1)
-            return self._joiner.join(images, layout.insets, drawn_at, full)
+            images = self._joiner.join(images, layout.insets, drawn_at, full)
+            if clock and by_part:
+                clock.issued(INSET)
         return images
 
     def draw_again(self, frame: Frame, cutaway: Cutaway | None) -> None:

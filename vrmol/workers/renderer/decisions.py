@@ -57,6 +57,7 @@ class Decision:
     fields: dict[str, Any] | None = None  # For the trace.
     load: tuple[int, float] = (0, 0.0)  # The surface's triangles, and the cost of the plans.
     is_drawn: bool = False
+    has_inset: bool = False
 
 
 class Decider:
@@ -127,10 +128,11 @@ class Decider:
             frame = changed(whole, views=own.views, model_to_world=own.model_to_world)
             preview = self._intake.preview.plan
             contents.append(pane.contents(frame, share, now, preview, _SPARE_TURN * lasts))
-        if _has_inset(whole) and len(panes) == 1:
+        has_inset = len(panes) == 1 and _affords_inset(quality, settings, panes[0])
+        if has_inset:
             inset_plans = panes[0].inset_plans(sights[0], sight.gaze_radius)
             contents[0] = changed(contents[0], inset_plans=inset_plans)
-        decision = Decision(whole, quality, contents, sights, _setting(sight))
+        decision = Decision(whole, quality, contents, sights, _setting(sight), has_inset=has_inset)
         if lead := self._intake.lead:
             self._describe(decision, lead, 1000 * period_s)
         return decision
@@ -149,7 +151,7 @@ class Decider:
             foreground=sight.foreground,
             hidden_areas=sight.hidden_areas,
             holder=sight.holder,
-            gaze=self._gaze_spot(sight) if _has_inset(decision.frame) else None,
+            gaze=self._gaze_spot(sight) if decision.has_inset else None,
         )
         viewports, in_strip = [], not sight.views[0].in_headset
         for index, pane in enumerate(self._intake.panes):
@@ -236,7 +238,7 @@ class Decider:
             for each in contents.plans:
                 items += len(each.plan.items) + len(each.plan.blobs)
                 cost += each.plan.cost_at(quality.resolution_scale)
-            if _has_inset(decision.frame) and len(decision.contents) == 1:
+            if decision.has_inset:
                 drawn_again = contents.inset_plans or contents.plans
                 cost += sum(
                     each.plan.cost - each.plan.fill * (not contents.inset_plans)
@@ -261,9 +263,16 @@ class Decider:
         }
 
 
-def _has_inset(frame: Frame) -> bool:
-    """Whether the budget has lowered the resolution, and not the user."""
-    return frame.resolution_scale < 1 <= frame.settings.frame.max_resolution_scale
+def _affords_inset(quality: Quality, settings: Settings, pane: PaneFeed) -> bool:
+    """Whether the budget has lowered the resolution for good, and not the user.
+
+    One costly frame that falls below its step has no time to draw the gaze again. Nor has a frame
+    whose plans have not come, since all of its stand-in would be drawn twice.
+    """
+    scale = quality.resolution_scale
+    return (
+        scale == quality.planned_scale < 1 <= settings.frame.max_resolution_scale and pane.complete
+    )
 
 
 def _setting(sight: FrameViews) -> tuple[object, ...]:

@@ -160,6 +160,8 @@ class FrameLoop:
         is_first, decision.is_drawn = not decision.is_drawn, True
         clock.start(DECIDING if is_first else OTHER, self._after_ms)
         self._images = self._renderer.draw_panes(whole, viewports, clock, by_part=is_first)
+        if is_first and not self._in_headset:
+            self._in_flight.follow_software(clock)
         self._display.compose(self._images, status)
         clock.issued(OTHER)
         if decision.fields is not None:
