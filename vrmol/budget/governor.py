@@ -30,7 +30,7 @@ _LEAST_CONTEXT = 1000.0
 _SURFACE_HEADROOM = 1.3  # It keeps time only for this many times the triangles that it now draws.
 _NEGLIGIBLE_MS = 0.5
 # Once the eye has left the plan's path, the plan's cost is stale and the planner is hard at work.
-_OFF_PATH_SHARE = 0.7
+_OFF_PATH_SHARE = 0.9
 _TRUE_SHAPE_PX = 1.0  # No costly lever is paid for with a larger error.
 _ERROR_POWER = 1.5  # The context's cost falls with this power of its error.
 _STEP_UP_SPARE = 1.25

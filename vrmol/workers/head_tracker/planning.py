@@ -32,6 +32,7 @@ from vrmol.workers.pose_ahead import eyes_ahead, eyes_of
 _SLACK = 0.012  # Of the distance to what is looked at.
 _LONGEST_STRETCH = 0.1  # The same.
 _LIFE_S = 0.2  # How long a plan should hold while the view moves steadily.
+_LEAD = 2.0  # Of a plan's last delay, since a costly frame holds the next plan up.
 _LARGE_PLAN = 200_000  # Items. A larger plan is slow to make and to send, and gets more slack,
 _MOST_SLACK = 0.04  # up to this.
 _GAZE_URGENT, _GAZE_STALE = 0.5, 0.15  # How far the gaze may stray, in its radii.
@@ -119,7 +120,7 @@ class PlanningThread:
             return True
         (old, choice), pose, lens = self._last, request.pose, request.step.lens
         shape = view_shape(pose.views, view_path.metres, pose.depths)
-        soon = self._ahead(request, 4 * view_path.distance, self._delay_s(request) * 1.3)[0]
+        soon = self._ahead(request, 4 * view_path.distance, self._delay_s(request) * _LEAD)[0]
         cut = pose.context_target < 0.9 * min(old.pose.context_target, choice.visible.cost)
         rescaled = pose.resolution_scale != old.pose.resolution_scale
         moved = old.step.positions != request.step.positions and not request.step.playing
@@ -167,7 +168,7 @@ class PlanningThread:
         delay_s = self._delay_s(request)
         reach = max(distance, bounds.radius)
         first = self._ahead(request, reach / 2, 0.9 * (delay_s - self._took_s))
-        last = self._ahead(request, reach * 0.75, delay_s + max(_LIFE_S, 2 * delay_s))
+        last = self._ahead(request, reach * 0.75, delay_s + max(_LIFE_S, (_LEAD + 0.7) * delay_s))
         visible = self._last[1].visible if self._last else EMPTY_PLAN
         size = max((len(visible.items) + len(visible.blobs)) / _LARGE_PLAN, 1)
         return ViewPath(
