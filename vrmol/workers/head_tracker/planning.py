@@ -35,6 +35,7 @@ _LIFE_S = 0.2  # How long a plan should hold while the view moves steadily.
 _LEAD = 2.0  # Of a plan's last delay, since a costly frame holds the next plan up.
 _LARGE_PLAN = 200_000  # Items. A larger plan is slow to make and to send, and gets more slack,
 _MOST_SLACK = 0.04  # up to this.
+_SHOWING_PX = 1.0
 _GAZE_URGENT, _GAZE_STALE = 0.5, 0.15  # How far the gaze may stray, in its radii.
 _DUTY = 0.25  # The share of a core that goes on plans that are not urgent.
 
@@ -138,8 +139,10 @@ class PlanningThread:
         (old, choice), pose, planner = self._last, request.pose, self._planner
         refocused = abs(pose.region_radius - old.pose.region_radius) > 2
         refocused |= not np.array_equal(request.focus, old.focus)  # type: ignore[arg-type]
-        # In a large plan, the few atoms at a focus with no surface are not worth a new one.
-        merges = 0 < len(choice.visible.blobs) < (math.inf if pose.region_radius else _LARGE_PLAN)
+        # In a large plan, the few atoms at a focus are worth a new one only if blobs could show
+        # through its surface.
+        pokes = pose.region_radius and choice.error_px > _SHOWING_PX
+        merges = 0 < len(choice.visible.blobs) < (math.inf if pokes else _LARGE_PLAN)
         return (
             not planner.settled
             or (old.step.positions, old.step.palette)

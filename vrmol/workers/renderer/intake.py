@@ -74,7 +74,7 @@ class Intake:
         self.panes, self.is_behind = list(self._feeds), False
         for pane in self.panes:
             allowance = pane.advance(settings, max(allowance, 1), now)
-            self.is_behind |= allowance <= 1
+            self.is_behind |= allowance <= 1 and (pane.is_moving(now) or not pane.complete)
         asked = self._link.require(e.SceneChanged)
         candidates = (self.panes[asked.scene.panes.active], *self.panes)
         lead = self.lead = next((pane for pane in candidates if pane.shown), None)
