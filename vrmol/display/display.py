@@ -73,6 +73,10 @@ class SteadyFrames(Protocol):
     def latch(self) -> FrameViews | None:
         """The next frame: the last full one from a new pose. With None, `begin` must go on."""
 
+    def repeat(self) -> None:
+        """Has the display's next `begin` and `present` handle the input of the frame that has just
+        left, and begin no new one."""
+
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """As a display's."""
 

@@ -69,6 +69,7 @@ class Renderer:
         self._recorded: Sequence[PaneContents] = ()
         self._recorded_for: tuple[object, ...] = ()
         self._lit: Sequence[PaneContents] = ()  # Those for which the light was last worked on.
+        self._ready: tuple[Frame, Sequence[Viewport], _Layout, list[tuple[object, ...]]]
         self._inset_rows = 0
         self._rectangles: Sequence[Rectangle] = ()  # Of the last frame's eyes.
 
@@ -80,7 +81,8 @@ class Renderer:
     def record(self, whole: Frame, viewports: Sequence[Viewport]) -> None:
         """Gets the list ready for frames like this one, so that they need not."""
         layout, marks = self._upload(whole, viewports)
-        self._bring_up_to_date(whole, viewports, layout, marks)
+        self._ready = whole, viewports, layout, marks
+        self._bring_up_to_date(*self._ready)
 
     def draw_panes(
         self,
@@ -106,6 +108,19 @@ class Renderer:
             if clock and by_part:
                 clock.issued(INSET)
         return images
+
+    def draw_recorded(
+        self, frame: Frame, cutaway: Cutaway | None, clock: FrameClock
+    ) -> list[EyeImage]:
+        """`draw_again` for the first frame of what `record` got ready, which is timed by parts."""
+        _, viewports, layout, _ = self._ready
+        self._eyes.place(frame, self._rectangles, cutaway)
+        self._eyes.upload()
+        self._prepare(viewports, layout, clock)
+        self._bring_up_to_date(*self._ready)
+        self._player.run(clock.issued)
+        assert self._target is not None
+        return [EyeImage(self._target, self._target, eye.rectangle) for eye in layout.eyes]
 
     def draw_again(self, frame: Frame, cutaway: Cutaway | None) -> None:
         """Runs the last frame's list from the pose of `frame`, into the same images.

@@ -21,7 +21,7 @@ from vrmol.display.headset.panel_layer import PanelLayer
 from vrmol.display.headset.passthrough import Passthrough
 from vrmol.display.headset.runtime import Runtime, explained, result_name, stderr_hidden
 from vrmol.display.headset.session import XrSession
-from vrmol.display.headset.steady_frames import SteadyHeadsetFrames, holder_of
+from vrmol.display.headset.steady_frames import Reading, SteadyHeadsetFrames, holder_of
 from vrmol.display.headset.swapchains import Swapchains
 from vrmol.display.headset.visibility_mask import VisibilityMask
 from vrmol.display.ui_hooks import PanelQuad
@@ -33,7 +33,6 @@ from vrmol.scene.marks import ON_ROOM
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-_Reading = tuple[Sequence[Hand], Floats, Sequence[View]]  # A frame's hands, head and views.
 _LEAST_FAR_M = 50.0
 # Radians of full quality around the gaze. The eyes roam beyond where the head or a hand points.
 _GAZE_RADII: dict[object, float] = {"eyes": 0.12}
@@ -77,7 +76,7 @@ class Headset:
         self._stance: str | None = None
         self._has_had_focus = False
         self.loss: HeadsetLost | None = None
-        self._reading: _Reading | None = None  # Of a frame that has been begun and not presented.
+        self._reading: Reading | None = None  # Of a frame that has been begun and not presented.
         self._depths = (0.05, _LEAST_FAR_M)
         self._placed: Floats | None = None  # The last full frame's `model_to_world`.
         self._views: Sequence[View] = ()
@@ -125,9 +124,9 @@ class Headset:
     def begin(self, status: Status) -> FrameViews | None:
         """Waits for a frame if the headset is in use. With nothing to draw, it is ended too."""
         session, reading, self._reading = self._session, self._reading, None
-        if reading is None and self._begin_frame():
-            self._settle(status.settings.headset.stance)
-            reading = self._read()
+        if reading or self._begin_frame():
+            is_placed_anew = self._settle(status.settings.headset.stance)
+            reading = self._read() if is_placed_anew or reading is None else reading
         if reading is None:
             session.end_frame()
             self.headset_input.anchor.let_go()
@@ -135,10 +134,14 @@ class Headset:
         return self._handle(*reading, status)
 
     @_failure_loses_session
-    def read_ahead(self) -> _Reading | None:
+    def read_ahead(self) -> Reading | None:
         """Begins a frame, and reads it. Until the frame is presented, `begin` can take it over."""
         self._reading = self._read() if self._begin_frame() else None
         return self._reading
+
+    def keep(self, reading: Reading) -> None:
+        """Has `begin` handle a presented frame's reading, in place of a new frame's."""
+        self._reading = reading
 
     @_failure_loses_session
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
@@ -169,7 +172,7 @@ class Headset:
         session.poll()
         return bool(session.running and session.begin_frame())
 
-    def _read(self) -> _Reading | None:
+    def _read(self) -> Reading | None:
         """The views have the last frame's range of depths."""
         hands, head, eyes = self._actions.hands(), self._session.head(), self._session.eyes()
         if head is None or len(eyes) != len(self._swapchains.sizes):
@@ -230,8 +233,10 @@ class Headset:
             self._hidden = mask.version, [mask.hidden(eye) for eye in range(len(self._views))]
         return self._hidden[1]
 
-    def _settle(self, stance: str) -> None:
-        """Places the molecule at the start, when the headset is first put on, and on recentring."""
+    def _settle(self, stance: str) -> bool:
+        """Places the molecule at the start, when the headset is first put on, and on recentring.
+
+        Says whether it did, since poses that were read before are then those of another space."""
         session = self._session
         first_focus = session.focused and not self._has_had_focus
         self._has_had_focus |= session.focused
@@ -239,6 +244,8 @@ class Headset:
             self._stance = stance
             session.take_stance(stance)
             self.headset_input.place_again()
+            return True
+        return False
 
     def _tick(self, hand: Hand) -> None:
         self._actions.tick(hand, self._haptics)

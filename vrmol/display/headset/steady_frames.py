@@ -18,6 +18,7 @@ from vrmol.render.targets import EyeImage
 from vrmol.scene.camera import View
 from vrmol.scene.marks import ON_HAND, ON_LEFT_HAND, ON_ROOM, UNMOVED_HANDS
 
+Reading = tuple[Sequence[Hand], Floats, Sequence[View]]  # A frame's hands, head and views.
 _MATRIX = struct.Struct("16f")
 _GRIP = frozenset({"grip"})
 
@@ -25,8 +26,11 @@ _GRIP = frozenset({"grip"})
 class Session(Protocol):
     """What these frames need of the headset."""
 
-    def read_ahead(self) -> tuple[Sequence[Hand], Floats, Sequence[View]] | None:
+    def read_ahead(self) -> Reading | None:
         """Begins a frame, and gives its hands, head and views. They are kept for `begin`."""
+
+    def keep(self, reading: Reading) -> None:
+        """Keeps a frame's reading for `begin` once more."""
 
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """As a display's."""
@@ -52,6 +56,7 @@ class SteadyHeadsetFrames:
         self._session, self._full, self._pointing_side = session, full, pointing_side
         self._hands = [(hand.side, hand.held, inverse_pose(hand.pose)) for hand in hands]
         self._follows_head = full.traced["gaze_source"] == "head"
+        self._reading: Reading
 
     def latch(self) -> FrameViews | None:
         """The next frame, unless a button has changed or a hand has come or gone."""
@@ -61,7 +66,7 @@ class SteadyHeadsetFrames:
             return None
         if reading is None or len(reading[0]) != len(self._hands):
             return None
-        (hands, head, views), full = reading, self._full
+        (hands, head, views), full, self._reading = reading, self._full, reading
         motions, placed, pointer = bytearray(UNMOVED_HANDS), full.model_to_world, full.pointer
         for hand, (side, held, undone) in zip(hands, self._hands, strict=True):
             if hand.held != held or hand.side != side or not hand.tracked or hand.fingertips:
@@ -80,6 +85,10 @@ class SteadyHeadsetFrames:
             pointer=pointer,
             hand_motions=bytes(motions),
         )
+
+    def repeat(self) -> None:
+        """Hands the last of these frames over, to have its input handled after all."""
+        self._session.keep(self._reading)
 
     def compose(self, images: Sequence[EyeImage], status: Status) -> None:
         """Copies the eyes' images to the runtime."""

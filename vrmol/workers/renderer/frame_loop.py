@@ -18,7 +18,7 @@ from vrmol.display.display import Display, FrameViews, Status, SteadyFrames
 from vrmol.render.clock import FrameClock
 from vrmol.render.frame import Frame
 from vrmol.render.programs import Programs
-from vrmol.render.renderer import Renderer
+from vrmol.render.renderer import Renderer, Viewport
 from vrmol.render.targets import EyeImage
 from vrmol.scene.pane_layout import PaneView
 from vrmol.workers import events as e
@@ -112,16 +112,18 @@ class FrameLoop:
         sights = self._decider.pane_views(sight, status, now)
         if not self._decider.holds(decision, sight, sights):
             return False
-        clock.start(OTHER)
+        is_first, decision.is_drawn = not decision.is_drawn, True
+        clock.start(DECIDING if is_first else OTHER, self._after_ms)
         placed, motions = sight.model_to_world, sight.hand_motions
         frame = changed(last, views=sight.views, model_to_world=placed, hand_motions=motions)
-        self._renderer.draw_again(frame, decision.contents[0].cutaway)
+        if is_first:
+            self._images = self._renderer.draw_recorded(frame, decision.contents[0].cutaway, clock)
+        else:
+            self._renderer.draw_again(frame, decision.contents[0].cutaway)
         frames.compose(self._images, status)
-        clock.issued(OTHER)
-        submitted = SubmittedFrame(clock, decision.fields, placed, False, decision.load)
-        self._in_flight.add(submitted)
+        submitted = self._submit(decision, sight, frame, clock, is_first)
         frames.present()
-        self._after_headset_frame(submitted, now, sight, sights, status)
+        self._after_headset_frame(submitted, now, sight, sights, status, frames)
         return True
 
     def _is_due(self) -> bool:
@@ -163,6 +165,22 @@ class FrameLoop:
         if is_first and not self._in_headset:
             self._in_flight.follow_software(clock)
         self._display.compose(self._images, status)
+        submitted = self._submit(decision, sight, whole, clock, is_first)
+        self._go_on_steadily(sight, viewports)
+        if is_first and decision.fields and status.settings.trace.visible_triangles:
+            self._in_flight.watch(math.inf)
+            decision.fields["visible_triangles"] = self._renderer.count_visible(whole, viewports)
+        return submitted
+
+    def _go_on_steadily(self, sight: FrameViews, viewports: list[Viewport]) -> None:
+        alone = viewports[0].frame
+        changes = alone.progress < 1 or alone.gaze or alone.settings.trace.visible_triangles
+        if sight.steady and len(viewports) == 1 and not changes:
+            self._steady = sight.steady, alone
+
+    def _submit(
+        self, decision: Decision, sight: FrameViews, whole: Frame, clock: FrameClock, is_first: bool
+    ) -> SubmittedFrame:
         clock.issued(OTHER)
         if decision.fields is not None:
             if is_first:
@@ -173,12 +191,6 @@ class FrameLoop:
         load = decision.load if self._intake.shown_at and not whole.unhurried else None
         submitted = SubmittedFrame(clock, decision.fields, whole.model_to_world, is_first, load)
         self._in_flight.add(submitted)
-        alone = viewports[0].frame
-        if sight.steady and len(viewports) == 1 and alone.progress >= 1 and not alone.gaze:
-            self._steady = sight.steady, alone
-        if is_first and decision.fields and status.settings.trace.visible_triangles:
-            self._in_flight.watch(math.inf)
-            decision.fields["visible_triangles"] = self._renderer.count_visible(whole, viewports)
         return submitted
 
     def _present_on_screen(self, submitted: SubmittedFrame, status: Status) -> None:
@@ -202,20 +214,39 @@ class FrameLoop:
         sight: FrameViews,
         sights: list[PaneView],
         status: Status,
+        steady: SteadyFrames | None = None,
     ) -> None:
-        """The time until the next frame's turn goes on the next decision, if one is due."""
+        """The time until the next frame's turn goes on the next decision, if one is due.
+
+        After a `steady` frame the input is handled now too, so that the next is as short."""
         submitted.presented_at, self._after_ms = time.perf_counter(), 0.0
         self._in_flight.watch(begun_at + status.settings.frame.share * self._period_s)
         if self._is_due():
             start = time.perf_counter()
             self._count_cpu(submitted)
             self._take_in()
-            if len(self._intake.panes) == len(sights):
-                decision = self._decide(sight, sights, self._intake.status(), begun_at)
-                self._renderer.record(*self._decider.frame(decision, sight, sights, start))
+            self._decide_ahead(sight, sights, begun_at, steady)
             self._after_ms = 1000 * (time.perf_counter() - start)
         else:
             self._count_cpu(submitted)
+
+    def _decide_ahead(
+        self, sight: FrameViews, sights: list[PaneView], at: float, steady: SteadyFrames | None
+    ) -> None:
+        status = self._intake.status()
+        if steady:
+            steady.repeat()
+            handled = self._display.begin(status)
+            if handled is None or not handled.views[0].in_headset:
+                return
+            self._display.present()
+            sight, sights = handled, self._decider.pane_views(handled, status, at)
+        if len(self._intake.panes) == len(sights):
+            decision = self._decide(sight, sights, status, at)
+            whole, viewports = self._decider.frame(decision, sight, sights, time.perf_counter())
+            self._renderer.record(whole, viewports)
+            if steady:
+                self._go_on_steadily(sight, viewports)
 
     def _rest_turn(
         self,
