@@ -110,6 +110,20 @@ def test_a_busy_core_costs_a_few_frames_and_the_detail_returns():
     assert after[2] == pytest.approx(before[2], rel=0.15)
 
 
+@pytest.mark.parametrize(("inset_ms", "is_lowered"), [(2.0, True), (60.0, False)])
+def test_the_resolution_falls_only_if_that_pays_for_the_inset(inset_ms, is_lowered):
+    """The plan is as coarse as it may be, and its pixels take 45 of a frame's 50 ms."""
+    governor, scales = Governor(), []
+    for frame in range(200):
+        fill = 45_000 * (scales[-1] if scales else 1) ** 2
+        load = ContextLoad(fill, SETTINGS.max_error_px, fill=45_000, planned_fill=fill)
+        quality = governor.decide(SETTINGS, Lighting(0), PERIOD_MS, load, frame * PERIOD_MS / 1000)
+        scales.append(quality.planned_scale)
+        inset = {"inset": inset_ms} if quality.planned_scale < 1 else {}
+        governor.measure({"context": fill / 1000, "other": 1.0, **inset}, 0, fill)
+    assert {scale < 1 for scale in scales[-100:]} == {is_lowered}
+
+
 def test_floors_that_do_not_fit_are_kept_and_reported():
     machine = Machine(1e9)
     _, quality, _ = machine.run(6)[-1]

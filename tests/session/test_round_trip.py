@@ -13,6 +13,7 @@ from msgspec.structs import replace
 from tests.session.models import models_text, peptide_lines, reopened, scene_of, write_lines
 from vrmol.commands import limits
 from vrmol.commands.base import Command
+from vrmol.commands.comparing import OpenAlignedError
 from vrmol.commands.looks import Colour
 from vrmol.commands.maps import OpenMap
 from vrmol.commands.measuring import NameSelection
@@ -112,6 +113,7 @@ def test_random_commands_reopen_as_the_same_scene(folder):
     start = scene_of(
         *(Open(str(folder / n)) for n in ("a.pdb", "b.pdb")),
         OpenMap(str(folder / "d.map")),
+        *(OpenAlignedError(number, str(folder / "b.pdb")) for number in (0, 1)),
         *(SetValues((1.0,), ("1",)), AddPlot("gyration")),
         *(SetCamera(Camera()), StoreView("site"), StoreView("other")),
     )

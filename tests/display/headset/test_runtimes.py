@@ -312,6 +312,10 @@ def test_a_steady_frame_carries_as_a_whole_one_does_and_hands_a_press_over(start
         for _ in range(20):
             carried = steady_frame(full)
         assert np.abs(carried.model_to_world - full.model_to_world).max() > 0.01
+        full.steady.repeat()
+        handled = session.headset.begin(session.status)
+        session.headset.present()
+        np.testing.assert_allclose(handled.model_to_world, carried.model_to_world, atol=1e-5)
         full = session.until()
         np.testing.assert_allclose(carried.model_to_world, full.model_to_world, atol=1e-4)
         np.testing.assert_allclose(
