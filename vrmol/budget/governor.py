@@ -31,6 +31,7 @@ _SURFACE_HEADROOM = 1.3  # It keeps time only for this many times the triangles 
 _NEGLIGIBLE_MS = 0.5
 # Once the eye has left the plan's path, the plan's cost is stale and the planner is hard at work.
 _OFF_PATH_SHARE = 0.9
+_FILL_SPARE = 0.35  # Kept free in a frame that is all pixels, whose cost rises fast in a dive.
 _TRUE_SHAPE_PX = 1.0  # No costly lever is paid for with a larger error.
 _ERROR_POWER = 1.5  # The context's cost falls with this power of its error.
 _STEP_UP_SPARE = 1.25
@@ -265,6 +266,7 @@ class Governor:
         scale = self._steps.step.resolution_scale
         fill_ms = self._context.predict_ms(context.fill)
         rest = context.cost + context.reserve_cost - context.planned_fill
+        room_ms *= 1 - _FILL_SPARE * max(2 * context.fill / (context.fill + rest or 1) - 1, 0)
         room_ms -= self._context.predict_ms(rest)
         if fill_ms * scale**2 <= max(room_ms, _NEGLIGIBLE_MS):
             return scale

@@ -10,6 +10,7 @@ from typing import Any
 
 from vrmol.render.gl import GL
 
+_POLL_S = 0.0004
 _UNSIGNALLED = int(GL.GL_TIMEOUT_EXPIRED)
 
 
@@ -49,6 +50,13 @@ class FrameClock:
         self._marks.append((part, GL.glFenceSync(GL.GL_SYNC_GPU_COMMANDS_COMPLETE, 0)))
         GL.glFlush()
         self.spent(part)
+
+    def catch_up(self) -> None:
+        """Lets a software driver finish the parts so far. It would do so within the next call that
+        reads their picture, and their time would count as that call's."""
+        while not self.poll():
+            time.sleep(_POLL_S)
+        self.done_at = None
 
     def is_finished(self) -> bool:
         """`poll`, where that costs less without the times."""

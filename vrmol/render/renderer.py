@@ -99,6 +99,11 @@ class Renderer:
         self._prepare(viewports, layout, clock if by_part else None)
         self._bring_up_to_date(whole, viewports, layout, marks)
         self._player.run(clock.issued if clock and by_part else None)
+        waiting = (
+            clock if by_part and draws_in_software() and not whole.views[0].in_headset else None
+        )
+        if waiting:
+            waiting.catch_up()
         target = self._target
         assert target is not None
         images = [EyeImage(target, target, eye.rectangle) for eye in layout.eyes]
@@ -107,6 +112,8 @@ class Renderer:
             images = self._joiner.join(images, layout.insets, drawn_at, full)
             if clock and by_part:
                 clock.issued(INSET)
+            if waiting:
+                waiting.catch_up()
         return images
 
     def draw_recorded(

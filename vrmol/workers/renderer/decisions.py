@@ -68,6 +68,7 @@ class Decider:
         self._link, self._display, self._intake = link, display, intake
         self._poses = link.make_ring(POSE_COLUMNS, _POSE_ROWS)
         self._budgeted: Quality | None = None  # The last that was not at rest.
+        self._inset_cost = 0.0  # Of the last that had an inset.
 
     def pane_views(self, sight: FrameViews, status: Status, now: float) -> list[PaneView]:
         """Each pane's share of a frame. The head tracker finds the looked-at one's in the ring."""
@@ -188,6 +189,8 @@ class Decider:
         if is_full:
             most = Lighting(SCREEN_SPACE, settings.lighting.antialias, views[0].in_headset)
         context = _context(panes, settings)
+        if self._budgeted and self._budgeted.planned_scale < 1:
+            context = changed(context, cost=context.cost + self._inset_cost)
         self._budgeted = self._governor.decide(settings.frame, most, 1000 * period_s, context, now)
         return self._budgeted
 
@@ -240,10 +243,11 @@ class Decider:
                 cost += each.plan.cost_at(quality.resolution_scale)
             if decision.has_inset:
                 drawn_again = contents.inset_plans or contents.plans
-                cost += sum(
+                self._inset_cost = sum(
                     each.plan.cost - each.plan.fill * (not contents.inset_plans)
                     for each in drawn_again
                 )
+                cost += self._inset_cost
         decision.load = triangles, cost
         target = quality.triangle_target
         decision.fields = {

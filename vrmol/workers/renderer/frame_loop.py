@@ -162,8 +162,6 @@ class FrameLoop:
         is_first, decision.is_drawn = not decision.is_drawn, True
         clock.start(DECIDING if is_first else OTHER, self._after_ms)
         self._images = self._renderer.draw_panes(whole, viewports, clock, by_part=is_first)
-        if is_first and not self._in_headset:
-            self._in_flight.follow_software(clock)
         self._display.compose(self._images, status)
         submitted = self._submit(decision, sight, whole, clock, is_first)
         self._go_on_steadily(sight, viewports)

@@ -70,13 +70,6 @@ class FramesInFlight:
             while not frame.clock.poll() and time.perf_counter() < until:
                 time.sleep(_POLL_S)
 
-    def follow_software(self, clock: FrameClock) -> None:
-        """Lets a software driver finish the parts so far. It would do so within the next call that
-        reads their picture, and their time would count as that call's."""
-        while self._most == 1 and not clock.poll():
-            time.sleep(_POLL_S)
-        clock.done_at = None
-
     def report(self) -> None:
         """Reports the frames that have been both presented and finished."""
         frames = self._frames
