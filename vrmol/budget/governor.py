@@ -38,8 +38,8 @@ _STEP_UP_SPARE = 1.25
 _INSET_GUESS = 3.0  # Its time until it has been measured, as a multiple of the frame's fixed time.
 _PIXELS_SAVED = 0.6  # The share that a fair lower resolution saves.
 _CANNOT_FIT_S = 3.0
-_MARGIN_STEP, _MOST_MARGIN = 0.04, 0.2  # For each frame that overruns its period.
-_MARGIN_DECAY = 0.03  # A second.
+_MARGIN_STEP, _MOST_MARGIN = 0.05, 0.2  # For each frame that overruns its period.
+_MARGIN_DECAY = 0.02  # A second.
 _REST_MS = 400.0  # For the shapes of a picture at rest, so that input never waits for long.
 
 
