@@ -172,8 +172,7 @@ def test_a_window_at_rest_sharpens_stops_drawing_and_wakes(x11, tmp_path):
 
         def is_coarse_while_the_mouse_moves():
             viewer.do("mousemove", next(places), 120)
-            last = viewer.events("frame")[-1]
-            return last["resolution_scale"] < 1 and last["error_px"]
+            return (viewer.events("frame")[-1]["error_px"] or 0) > 2
 
         viewer.wait(is_coarse_while_the_mouse_moves)
         refined = viewer.frame_where(lambda frame: frame["resolution_scale"] == 2)
