@@ -37,6 +37,7 @@ _STACK_SPARE = 4096
 # Shares of the target.
 _RESERVE_SHARE = 0.2
 _HOPELESS = 2.5  # A walk is given up.
+_NEW_BUDGET = 8.0  # Times the last, as at rest. What failed before then says nothing.
 _GAZE_SHARE = 0.33  # The shapes at the gaze keep at least this.
 _WIDE_FROM, _WIDE_UP_TO = 0.33, 0.6  # For all the items, hidden or not.
 _FEWER_RUNS_UP_TO, _FEWER_RUNS_ALWAYS = 0.6, 0.01
@@ -77,6 +78,7 @@ class Planner:
     view_path: ViewPath  # The one that the last plan holds for.
 
     def __init__(self) -> None:
+        self._target = math.inf  # Of the last plan.
         self._trees: dict[tuple[Layer, ...], _StructureTree] = {}
         self._followed: tuple[object, ...] = ()
         self._room = np.empty(0, tree_walk.CHOSEN), np.empty(0, tree_walk.VISIT)
@@ -114,6 +116,9 @@ class Planner:
         nodes = len(self._tree.nodes) * len(self._transforms)
         if len(self._room[0]) != (room := min(settings.max_items, self._items + nodes) + 1):
             self._room = np.empty(room, tree_walk.CHOSEN), np.empty(room, tree_walk.VISIT)
+        before, self._target = self._target, target
+        if target > _NEW_BUDGET * before and not self._crowded:
+            self._search = ErrorSearch()
         choice = self._choose_wide(view_path, target, settings)
         if choice is None:
             choice = self._choose(view_path, target, settings)
@@ -211,7 +216,7 @@ class Planner:
                 return Trial(choice, max(load, choice.outcome.chosen / len(self._room[0])), True)
             if at_gaze is not None:
                 shapes = float(at_gaze["cost"].sum() - at_gaze["fill"].sum())
-                if gaze_px > best or shapes > _GAZE_SHARE * target:
+                if shapes > 0 and (gaze_px > best or shapes > _GAZE_SHARE * target):
                     load = min(load, shapes / (_GAZE_SHARE * target))
                 else:
                     return Trial(choice, load, True)
