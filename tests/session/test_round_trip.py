@@ -2,11 +2,12 @@
 
 import contextlib
 import typing
+from random import Random
 from types import NoneType, UnionType
 
 import msgspec
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
@@ -136,7 +137,21 @@ def test_random_commands_reopen_as_the_same_scene(folder):
                 save_scene(folder / "s.vrmol", history.scene)
                 assert reopened(folder / "s.vrmol") == (history.scene, [])
 
+    def is_accepted(command):
+        with contextlib.suppress(InputError):
+            History(start).do(command)
+            return True
+        return False
+
     check()
+    # The draws vary with the modules that are loaded, and may hold no valid command of some kind.
+    searching = settings(max_examples=2000, database=None, phases=[Phase.generate])
+    for kind in set(COMMANDS) - done:
+        history = History(start)
+        history.do(find(strategies[kind], is_accepted, settings=searching, random=Random(0)))
+        save_scene(folder / "s.vrmol", history.scene)
+        assert reopened(folder / "s.vrmol") == (history.scene, [])
+        done.add(kind)
     assert done == set(COMMANDS)
 
 
