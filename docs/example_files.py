@@ -39,9 +39,9 @@ _MADE_BY = {
 
 
 def _found(data: Path, start: str) -> Path:
-    """An entry's mmCIF comes before its other formats."""
+    """An entry's mmCIF comes before its other formats, and a map of the same name last."""
     paths = (path for path in data.rglob("*") if path.name.lower().startswith(start.lower()))
-    if path := min(paths, key=lambda path: (".cif" not in path.name, path), default=None):
+    for path in sorted(paths, key=lambda p: (".cif" not in p.name, ".ccp4" in p.name, p)):
         return path
     raise FileNotFoundError(f"{data} holds no {start}")
 
